@@ -1,0 +1,9 @@
+"""Where the published models and the migrations are: inside the wheel, or beside the package."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+_ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
+
+MODELS = _ROOT / "models"
+MIGRATIONS = _ROOT / "migrations"
