@@ -1,0 +1,1 @@
+"""Cost models as data, and the one predictor that serves them."""

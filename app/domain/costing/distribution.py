@@ -1,0 +1,201 @@
+"""What a model believes about one project's cost."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from app.domain.errors import InvalidInput
+from app.domain.schema import Floats
+
+
+@lru_cache(maxsize=1024)
+def t_quantile(degrees_of_freedom: int, probability: float) -> float:
+    return float(stdtrit(degrees_of_freedom, probability))
+
+
+class Distribution(ABC):
+    """A distribution on the scale of the response, which `money` turns into a cost."""
+
+    __slots__ = ("centre", "degrees_of_freedom", "fit_sd", "logarithmic", "method", "multiplier")
+
+    centre: float
+    fit_sd: float
+    """The standard error of the centre."""
+    degrees_of_freedom: int
+    logarithmic: bool
+    multiplier: float
+    method: str
+
+    def money(self, response: float) -> float:
+        """A cost is never under zero, so a linear model's lower tail is cut there."""
+        if self.logarithmic:
+            return math.exp(response) * self.multiplier
+        return max(response, 0.0) * self.multiplier
+
+    def response(self, cost: float) -> float:
+        value = cost / self.multiplier
+        if not self.logarithmic:
+            return value
+        return math.log(value) if value > 0 else -math.inf
+
+    @property
+    def median(self) -> float:
+        return self.money(self.centre)
+
+    def interval(self, level: float) -> tuple[float, float]:
+        lower, upper = self.bounds(level)
+        return self.money(lower), self.money(upper)
+
+    def confidence_interval(self, level: float) -> tuple[float, float]:
+        half = t_quantile(self.degrees_of_freedom, 0.5 + level / 2) * self.fit_sd
+        return self.money(self.centre - half), self.money(self.centre + half)
+
+    def costs_at(self, probabilities: Floats) -> Floats:
+        """Quantiles of the cost."""
+        responses = self.responses_at(probabilities)
+        costs = np.exp(responses) if self.logarithmic else np.maximum(responses, 0)
+        return costs * self.multiplier
+
+    @property
+    def confidence_method(self) -> str:
+        return self.method
+
+    @property
+    @abstractmethod
+    def mean(self) -> float: ...
+
+    @abstractmethod
+    def bounds(self, level: float) -> tuple[float, float]:
+        """The central prediction interval, on the scale of the response."""
+
+    @abstractmethod
+    def responses_at(self, probabilities: Floats) -> Floats: ...
+
+    @abstractmethod
+    def chance_under(self, cost: float) -> float:
+        """The probability that the project costs no more than this."""
+
+
+class Student(Distribution):
+    """A regression's prediction: Student's t around the fit."""
+
+    __slots__ = ("residual_scale", "sd")
+
+    def __init__(
+        self,
+        centre: float,
+        fit_sd: float,
+        residual_scale: float,
+        sd: float,
+        degrees_of_freedom: int,
+        logarithmic: bool,
+        multiplier: float,
+        method: str,
+    ) -> None:
+        self.centre, self.fit_sd, self.residual_scale, self.sd = centre, fit_sd, residual_scale, sd
+        self.degrees_of_freedom, self.method = degrees_of_freedom, method
+        self.logarithmic, self.multiplier = logarithmic, multiplier
+
+    @property
+    def mean(self) -> float:
+        """exp(fit) is the median of a logarithmic model, and the mean is exp(s²/2) times that."""
+        shift = self.residual_scale**2 / 2 if self.logarithmic else 0.0
+        return self.money(self.centre + shift)
+
+    def bounds(self, level: float) -> tuple[float, float]:
+        half = t_quantile(self.degrees_of_freedom, 0.5 + level / 2) * self.sd
+        return self.centre - half, self.centre + half
+
+    def responses_at(self, probabilities: Floats) -> Floats:
+        standard = _t_quantiles(self.degrees_of_freedom, probabilities.tobytes())
+        return self.centre + self.sd * standard
+
+    def chance_under(self, cost: float) -> float:
+        if cost < 0:
+            return 0.0
+        return float(stdtr(self.degrees_of_freedom, (self.response(cost) - self.centre) / self.sd))
+
+
+@lru_cache(maxsize=32)
+def _t_quantiles(degrees_of_freedom: int, probabilities: bytes) -> Floats:
+    return np.asarray(stdtrit(degrees_of_freedom, np.frombuffer(probabilities)), dtype=float)
+
+
+def conformal_rank(n: int, level: float) -> int:
+    """Which of n sorted values, counted from 1, is a CV+ bound at this level."""
+    return math.ceil(level * (n + 1) - 1e-9)
+
+
+class CrossConformal(Distribution):
+    """CV+: each held-out error, laid on either side of its own fold's prediction."""
+
+    __slots__ = ("_errors", "_fits", "_mean_ratio", "_sizes", "_standard_error_method")
+
+    def __init__(
+        self,
+        centre: float,
+        fits: Floats,
+        sizes: list[int],
+        errors: Floats,
+        mean_ratio: float,
+        logarithmic: bool,
+        multiplier: float,
+        exact: Student | None,
+    ) -> None:
+        self.centre, self._fits, self._sizes, self._errors = centre, fits, sizes, errors
+        self._mean_ratio, self.logarithmic, self.multiplier = mean_ratio, logarithmic, multiplier
+        self.method = "cv_plus"
+        if exact:
+            self.fit_sd, self.degrees_of_freedom = exact.fit_sd, exact.degrees_of_freedom
+            self._standard_error_method = exact.method
+        else:
+            self.degrees_of_freedom = len(fits) - 1
+            self.fit_sd = float(np.sqrt(self.degrees_of_freedom * fits.var()))
+            self._standard_error_method = "fold_jackknife"
+
+    @property
+    def confidence_method(self) -> str:
+        return self._standard_error_method
+
+    @property
+    def mean(self) -> float:
+        return self.median * self._mean_ratio
+
+    def confidence_interval(self, level: float) -> tuple[float, float]:
+        (lower, upper), (least, most) = super().confidence_interval(level), self.interval(level)
+        return max(lower, least), min(upper, most)
+
+    def _sides(self) -> tuple[Floats, Floats]:
+        """The lower and the upper bounds, each from the centre outwards."""
+        fits = np.repeat(self._fits, self._sizes)
+        lower = np.minimum(np.sort(fits - self._errors)[::-1], self.centre)
+        return lower, np.maximum(np.sort(fits + self._errors), self.centre)
+
+    def bounds(self, level: float) -> tuple[float, float]:
+        n = len(self._errors)
+        if (rank := conformal_rank(n, level)) > n:
+            raise InvalidInput(
+                f"A conformal interval from {n} projects has a level of at most "
+                f"{math.floor(1000 * n / (n + 1)) / 1000}. Lower level, or use a regression.",
+                field="level",
+            )
+        lower, upper = self._sides()
+        return float(lower[rank - 1]), float(upper[rank - 1])
+
+    def _curve(self) -> tuple[Floats, Floats]:
+        lower, upper = self._sides()
+        n = len(upper)
+        probabilities = 0.5 + np.arange(-n, n + 1) / (2 * (n + 1))
+        return probabilities, np.concatenate([lower[::-1], [self.centre], upper])
+
+    def responses_at(self, probabilities: Floats) -> Floats:
+        return np.asarray(np.interp(probabilities, *self._curve()))
+
+    def chance_under(self, cost: float) -> float:
+        if cost < 0:
+            return 0.0
+        probabilities, responses = self._curve()
+        return float(np.interp(self.response(cost), responses, probabilities))

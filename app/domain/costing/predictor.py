@@ -1,0 +1,366 @@
+"""The one predictor: from an artifact and a project to a distribution of cost."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from operator import mul
+
+import numpy as np
+
+from app.domain.costing.artifact import Artifact, Errors, LinearFunction
+from app.domain.costing.design import Design, Value
+from app.domain.costing.distribution import CrossConformal, Distribution, Student
+from app.domain.costing.functions import evaluator
+from app.domain.costing.reading import PER_VARIABLE, Case, Reader, Refusal
+from app.domain.errors import InvalidInput, OutsideModelScope, listing
+from app.domain.notes import Notes, figure
+from app.domain.project import MONEY_FIELDS
+
+WILDEST_EXTRAPOLATION = 1.0
+"""Outside the fitted range, a standard error of ln(cost) over this (a factor of 7 at 95%)."""
+GREATEST_RESPONSE = {True: 100.0, False: 1e30}
+"""By whether the response is a logarithm. Nothing real comes near, and nothing overflows."""
+DISAGREEMENT = 3.0
+"""Standard deviations between a blend's parts, past which one of them must be wrong."""
+REFERENCE_BUDGET = 1e6
+
+
+@dataclass(slots=True)
+class Contribution:
+    """What one input does to the cost, against its value in the reference plant.
+
+    It is either a `factor` or an `amount`, and
+    median = (reference_cost + Σ amounts) × Π factors.
+    """
+
+    field: str
+    value: bool | float | str | None
+    reference: bool | float | str | None
+    factor: float | None
+    amount: float | None
+
+
+@dataclass(slots=True)
+class Prediction:
+    """In the model's own currency and price year."""
+
+    distribution: Distribution
+    reference_cost: float
+    contributions: list[Contribution]
+
+
+class Model(ABC):
+    """An artifact, prepared once so that each estimate is quick."""
+
+    def __init__(self, artifact: Artifact, fields: list[str]) -> None:
+        self.artifact = artifact
+        self.ref = artifact.ref
+        self.fields = fields
+        """The variables that the model reads."""
+        self.money = (artifact.currency, artifact.price_year)
+        self.reads_money = any(name in MONEY_FIELDS for name in fields)
+
+    @abstractmethod
+    def shortfall(self, case: Case) -> Refusal | None: ...
+
+    @abstractmethod
+    def out_of_scope(self, case: Case) -> Refusal | None: ...
+
+    @abstractmethod
+    def predict(self, case: Case, notes: Notes) -> Prediction:
+        """For a project with no shortfall, inside the scope."""
+
+
+class SingleModel(Model):
+    """A regression or a network."""
+
+    def __init__(self, artifact: Artifact) -> None:
+        assert artifact.function is not None
+        self._reader = Reader(artifact)
+        super().__init__(artifact, self._reader.fields)
+        self._design = Design(artifact.inputs, artifact.columns)
+        self._evaluate = evaluator(artifact.function)
+        self._linear = artifact.function if artifact.function.kind == "linear" else None
+        self._logarithmic = artifact.response.transform == "log"
+        self._references = [source.reference_value for source in artifact.inputs]
+        self._reference_row = self._design.row(self._references)
+        self._reference = self._centre(self._reference_row)
+        self._watched = [n for n, source in enumerate(artifact.inputs) if source.warn_if_cost_falls]
+        names = [source.field for source in artifact.inputs]
+        # A network mixes all its inputs, so only a regression has interactions to list apart.
+        groups = list(dict.fromkeys(column.fields for column in artifact.columns))
+        self._group_of = [groups.index(column.fields) for column in artifact.columns]
+        self._groups = [
+            (":".join(group), names.index(group[0]) if len(group) == 1 else None)
+            for group in (groups if self._linear else [(name,) for name in names])
+        ]
+        errors, conformal = artifact.errors, artifact.conformal
+        self._covariance = np.array(errors.covariance) if errors and errors.covariance else None
+        if conformal:
+            self._folds = [evaluator(fold.function) for fold in conformal.folds]
+            self._fold_sizes = [len(fold.residuals) for fold in conformal.folds]
+            self._fold_errors = np.concatenate([fold.residuals for fold in conformal.folds])
+
+    def shortfall(self, case: Case) -> Refusal | None:
+        return self._reader.shortfall(case)
+
+    def out_of_scope(self, case: Case) -> Refusal | None:
+        return self._reader.out_of_scope(case)
+
+    def predict(self, case: Case, notes: Notes) -> Prediction:
+        artifact, before = self.artifact, len(notes.warnings)
+        values = self._reader.read(case, notes)
+        outside = [
+            str(notice.field)
+            for notice in notes.warnings[before:]
+            if notice.code == "outside_fitted_range"
+        ]
+        row = self._row(values)
+        centre = self._centre(row)
+        multiplier, reference_multiplier, per = artifact.scale, artifact.scale, None
+        if artifact.response.per:
+            name, units = PER_VARIABLE[artifact.response.per]
+            size = self._reader.amount(name, case.variables.values[name], case, notes)
+            reference_size = REFERENCE_BUDGET if name == "budget" else 1.0
+            multiplier *= size * units
+            reference_multiplier *= reference_size * units
+            per = Contribution(name, size, reference_size, size / reference_size, None)
+        distribution = self._distribution(centre, values, row, multiplier, bool(outside))
+        self._refuse_nonsense(distribution, outside, per.field if per and not multiplier else None)
+        for position in self._watched:
+            self._warn_if_cost_falls(position, values, centre, notes)
+        contributions = self._contributions(values, row, reference_multiplier)
+        if per:
+            contributions.append(per)
+        reference = math.exp(self._reference) if self._logarithmic else self._reference
+        return Prediction(distribution, reference * reference_multiplier, contributions)
+
+    def _row(self, values: list[Value]) -> list[float]:
+        try:
+            return self._design.row(values)
+        except ValueError:
+            pass
+        field, value = next(
+            (source.field, value)
+            for source, value in zip(self.artifact.inputs, values, strict=True)
+            for column in self.artifact.columns
+            for factor in column.factors
+            if factor.field == source.field
+            and factor.transform in ("log", "sqrt")
+            and float(value) - source.offset < (factor.transform == "log") * 1e-300
+        )
+        raise OutsideModelScope(
+            f"{self.ref.name} takes the logarithm or the root of {field}, which is "
+            f"{figure(float(value))} here. Give a value above zero.",
+            field=field,
+        )
+
+    def _centre(self, row: list[float]) -> float:
+        if linear := self._linear:
+            return linear.intercept + sum(map(mul, linear.coefficients, row), 0.0)
+        return float(self._evaluate(np.array([row]))[0])
+
+    def _distribution(
+        self, centre: float, values: list[Value], row: list[float], multiplier: float, outside: bool
+    ) -> Distribution:
+        errors, conformal, exact = self.artifact.errors, self.artifact.conformal, None
+        if errors:
+            scale = errors.residual_scale
+            fit_sd = math.sqrt(self._fit_variance(errors, values, row, outside))
+            exact = Student(
+                centre,
+                fit_sd,
+                scale,
+                math.hypot(scale, fit_sd),
+                errors.degrees_of_freedom,
+                self._logarithmic,
+                multiplier,
+                "mean_leverage" if errors.covariance is None else "exact",
+            )
+        if conformal is None:
+            assert exact is not None
+            return exact
+        rows = np.array([row])
+        return CrossConformal(
+            centre,
+            np.array([fold(rows)[0] for fold in self._folds]),
+            self._fold_sizes,
+            self._fold_errors,
+            conformal.mean_ratio,
+            self._logarithmic,
+            multiplier,
+            exact,
+        )
+
+    def _fit_variance(
+        self, errors: Errors, values: list[Value], row: list[float], outside: bool
+    ) -> float:
+        variance = errors.residual_scale**2 / self.artifact.n
+        if errors.column_means is not None:
+            if self._covariance is None:
+                return variance
+            offset = np.subtract(row, errors.column_means)
+            return variance + max(float(offset @ self._covariance @ offset), 0.0)
+        # No covariance matrix: take the mean leverage p/n, and add each overshoot times its error.
+        variance *= len(errors.standard_errors)
+        if outside:
+            edge = self._design.row(
+                [
+                    min(max(float(value), span.lower), span.upper)
+                    if (span := source.fitted_range)
+                    else value
+                    for source, value in zip(self.artifact.inputs, values, strict=True)
+                ]
+            )
+            for x, x_edge, error in zip(row, edge, errors.standard_errors[1:], strict=True):
+                variance += (x - x_edge) * error * (x - x_edge) * error
+        return variance
+
+    def _refuse_nonsense(
+        self, distribution: Distribution, outside: list[str], zero: str | None
+    ) -> None:
+        name, greatest = self.ref.name, GREATEST_RESPONSE[self._logarithmic]
+        if zero:
+            raise OutsideModelScope(f"{name} needs {zero} to be above zero.", field=zero)
+        wild = outside and self._logarithmic and distribution.fit_sd > WILDEST_EXTRAPOLATION
+        if wild or not abs(distribution.centre) + distribution.fit_sd < greatest:
+            raise OutsideModelScope(
+                f"This project is so far from those that {name} was fitted on that its estimate "
+                f"would mean nothing. Check the value and the unit of "
+                f"{listing(outside or self.fields)}.",
+                field=(outside or self.fields or ["model"])[0],
+            )
+        if not self._logarithmic and distribution.centre <= 0:
+            raise OutsideModelScope(
+                f"{name} gives this project a cost of zero or less, so it is too small for the "
+                f"model. Check {listing(self.fields)}.",
+                field=(self.fields or ["model"])[0],
+            )
+
+    def _warn_if_cost_falls(
+        self, position: int, values: list[Value], centre: float, notes: Notes
+    ) -> None:
+        source, value = self.artifact.inputs[position], float(values[position])
+        assert source.fitted_range is not None
+        per = self.artifact.response.per
+        per_itself = per is not None and PER_VARIABLE[per][0] == source.field
+        lowest = min(source.fitted_range.lower, value)
+        for smaller in (value * (1 - 1e-6), *(lowest + (value - lowest) * k / 8 for k in range(8))):
+            try:
+                row = self._design.row([*values[:position], smaller, *values[position + 1 :]])
+            except ValueError:
+                continue
+            other, ratio = self._centre(row), smaller / value if per_itself else 1.0
+            if smaller < value and ratio > 0:
+                other = other + math.log(ratio) if self._logarithmic else other * ratio
+                if other > centre + 1e-13 * abs(centre):
+                    notes.warn(
+                        "cost_falls_with_size",
+                        source.field,
+                        f"{self.ref.name} gives a higher cost for a smaller {source.field} than "
+                        f"{figure(value)}. That is the shape of its curve, and no real saving.",
+                    )
+                    return
+
+    def _effects(self, values: list[Value], row: list[float]) -> list[float]:
+        """Each group's share of the distance from the reference plant's response."""
+        if isinstance(self._linear, LinearFunction):
+            effects = [0.0] * len(self._groups)
+            for group, coefficient, x, reference in zip(
+                self._group_of, self._linear.coefficients, row, self._reference_row, strict=True
+            ):
+                effects[group] += coefficient * (x - reference)
+            return effects
+        steps = [
+            self._design.row(values[:taken] + self._references[taken:])
+            for taken in range(len(values) + 1)
+        ]
+        return [float(step) for step in np.diff(self._evaluate(np.array(steps)))]
+
+    def _contributions(
+        self, values: list[Value], row: list[float], multiplier: float
+    ) -> list[Contribution]:
+        logarithmic, references = self._logarithmic, self._references
+        return [
+            Contribution(
+                name,
+                None if position is None else values[position],
+                None if position is None else references[position],
+                math.exp(min(effect, 700)) if logarithmic else None,
+                None if logarithmic else effect * multiplier,
+            )
+            for (name, position), effect in zip(
+                self._groups, self._effects(values, row), strict=True
+            )
+        ]
+
+
+class BlendedModel(Model):
+    """The mean of two models' logarithms, with the weights that give it the least variance."""
+
+    def __init__(self, artifact: Artifact, first: Model, second: Model) -> None:
+        super().__init__(artifact, list(dict.fromkeys(first.fields + second.fields)))
+        for part in (first.artifact, second.artifact):
+            regression = part.errors and not part.conformal and part.response.transform == "log"
+            if not regression or (part.currency, part.price_year) != self.money:
+                raise InvalidInput(
+                    f"{part.name} cannot be blended: each part must be a logarithmic regression "
+                    f"in {artifact.currency} at {artifact.price_year} prices.",
+                    field="blend.parts",
+                )
+        self._first, self._second = first, second
+
+    def shortfall(self, case: Case) -> Refusal | None:
+        first, second = self._first.shortfall(case), self._second.shortfall(case)
+        if first is None and second is None:
+            return None
+        fields = (first.fields if first else ()) + (second.fields if second else ())
+        return Refusal(self.ref.name, fields, f"needs {listing(fields)}", missing=True)
+
+    def out_of_scope(self, case: Case) -> Refusal | None:
+        part = self._first.out_of_scope(case) or self._second.out_of_scope(case)
+        return part and Refusal(self.ref.name, part.fields, part.reason, hint=part.hint)
+
+    def predict(self, case: Case, notes: Notes) -> Prediction:
+        blend, own = self.artifact.blend, Notes()
+        first, second = self._first.predict(case, notes), self._second.predict(case, own)
+        notes.add(own)
+        a, b = first.distribution, second.distribution
+        assert blend is not None
+        assert isinstance(a, Student)
+        assert isinstance(b, Student)
+        shared = blend.correlation * a.sd * b.sd
+        gap_variance = a.sd**2 + b.sd**2 - 2 * shared
+        weight = min(max((b.sd**2 - shared) / gap_variance, 0.0), 1.0)
+
+        def mixed(sd_a: float, sd_b: float) -> float:
+            x, y = weight * sd_a, (1 - weight) * sd_b
+            return math.sqrt(x * x + y * y + 2 * blend.correlation * x * y)
+
+        log_a, log_b = math.log(a.median), math.log(b.median)
+        names = self._first.ref.name, self._second.ref.name
+        if abs(log_a - log_b) > DISAGREEMENT * math.sqrt(gap_variance):
+            notes.warn(
+                "models_disagree",
+                None,
+                f"{names[0]} gives {a.median / b.median:.2g} times what {names[1]} gives, which "
+                "is more than their errors explain. Check the inputs, and ask each model apart.",
+            )
+        notes.assume("weight", weight, f"Of {names[0]}. The rest is on {names[1]}.")
+        for part, power in ((first, weight), (second, 1 - weight)):
+            for contribution in part.contributions:
+                contribution.factor = float((contribution.factor or 0.0) ** power)
+        return Prediction(
+            Student(
+                weight * log_a + (1 - weight) * log_b,
+                mixed(a.fit_sd, b.fit_sd),
+                mixed(a.residual_scale, b.residual_scale),
+                mixed(a.sd, b.sd),
+                blend.degrees_of_freedom,
+                True,
+                1.0,
+                "minimum_variance_blend",
+            ),
+            first.reference_cost**weight * second.reference_cost ** (1 - weight),
+            first.contributions + second.contributions,
+        )

@@ -1,0 +1,1 @@
+"""Moving money between price years and between currencies."""

@@ -1,0 +1,60 @@
+"""Yearly mean exchange rates."""
+
+import math
+
+from app.domain.errors import InvalidInput
+from app.domain.notes import Notes
+from app.domain.schema import Currency, Positive, Text, Year
+from app.domain.versioned import Versioned
+
+SUSPECT_RATIO = 1.5
+"""A user's rate this many times over or under the ECB's gets a warning."""
+
+
+class ExchangeRates(Versioned):
+    source: Text
+    per_euro: dict[Currency, dict[Year, Positive]]
+    """Units of each currency to one euro, as the mean of each whole year's daily rates."""
+
+    def rate(self, source: str, target: str, year: int, given: float | None, notes: Notes) -> float:
+        """Units of `target` to one of `source`: the user's rate, or else the year's mean."""
+        if given is not None:
+            self._check(source, target, year, given, notes)
+            return given
+        rate = self._mean(source, target, year, notes)
+        reason = f"{target} per {source}, from the ECB's yearly means ({self.ref})."
+        notes.assume("exchange_rate", rate, reason)
+        return rate
+
+    def _mean(self, source: str, target: str, year: int, notes: Notes) -> float:
+        tables = {code: self.per_euro.get(code, {}) for code in (source, target) if code != "EUR"}
+        used = min(year, *(max(table, default=year) for table in tables.values()))
+        for code, table in tables.items():
+            if used not in table:
+                raise InvalidInput(
+                    f"There is no ECB rate for {code} in {year}. "
+                    f"Give exchange_rate, as {target} per {source}.",
+                    field="exchange_rate",
+                    code="exchange_rate_unavailable",
+                )
+        if used != year:
+            message = f"There is no mean rate for {year}, so the latest, for {used}, was used."
+            notes.warn("exchange_rate_latest", "exchange_rate", message)
+        per_euro = {"EUR": 1.0} | {code: table[used] for code, table in tables.items()}
+        return per_euro[target] / per_euro[source]
+
+    def _check(self, source: str, target: str, year: int, given: float, notes: Notes) -> None:
+        try:
+            known = self._mean(source, target, year, Notes())
+        except InvalidInput:
+            return
+        off, off_if_inverted = abs(math.log(given / known)), abs(math.log(given * known))
+        if off > 2 * math.log(SUSPECT_RATIO) and off_if_inverted < math.log(SUSPECT_RATIO):
+            raise InvalidInput(
+                f"exchange_rate is {target} per {source}, which the ECB puts at {known:.4g}. "
+                f"{given:g} looks like the inverse: give {1 / given:.6g}.",
+                field="exchange_rate",
+            )
+        if off > math.log(SUSPECT_RATIO):
+            message = f"{given:g} {target} per {source} is far from the ECB's {known:.4g}."
+            notes.warn("exchange_rate_unusual", "exchange_rate", message)

@@ -1,0 +1,110 @@
+"""A project as models see it: its fields, its attributes and what follows from them."""
+
+from typing import Any
+
+from app.domain.categories import region_of
+from app.domain.notes import Assumption
+from app.domain.project import PARTS, Project
+
+HIGH_HEAD_M = 300
+LOW_HEAD_M = 30
+
+DERIVED = ("waterway_length_m", "has_tunnel", "has_shaft", "waterway_type", "head_class")
+FIELDS = tuple(
+    name
+    for name in Project.model_fields
+    if name not in {"attributes", "construction_start", "commissioned_on", *PARTS}
+)
+GIVEN_AS = {"waterway_length_m": "penstock_length_m", "head_class": "gross_head_m"}
+"""The field to ask for when a derived variable is missing."""
+
+_NO_TUNNEL = Assumption("tunnel_length_m", 0, "No tunnel length was given, so there is none.")
+_NO_SHAFT = Assumption("shaft_length_m", 0, "No shaft length was given, so there is none.")
+_RESTS_ON = {
+    "waterway_length_m": ("tunnel_length_m", "shaft_length_m"),
+    "waterway_type": ("tunnel_length_m", "shaft_length_m"),
+    "has_tunnel": ("tunnel_length_m",),
+    "has_shaft": ("shaft_length_m",),
+}
+_STAND_INS = {"annual_production_gwh": "planned_production_gwh", "design_head_m": "gross_head_m"}
+
+
+def rests_on(name: str) -> tuple[str, ...]:
+    """The fields whose assumptions a user of this variable must report."""
+    return _RESTS_ON.get(name, (name,))
+
+
+class Variables:
+    """Every value that a term or a scope can name, and the assumptions behind some of them.
+
+    A field hides an attribute of its name, and an attribute hides a derived variable.
+    """
+
+    __slots__ = ("assumed", "values")
+
+    def __init__(self, project: Project) -> None:
+        self.values: dict[str, Any] = project.__dict__.copy()
+        self.assumed: dict[str, Assumption] = {}
+        if project.dams or project.penstock_sections:
+            self._join_parts(project)
+        if project.construction_start:
+            self._read_dates(project)
+        self._fill_gaps(project)
+        self._derive()
+        for name, value in project.attributes.items():
+            if name not in project.__dict__:
+                self.values[name] = value
+
+    def _assume(self, name: str, value: float, reason: str) -> None:
+        self.values[name] = value
+        self.assumed[name] = Assumption(name, value, reason)
+
+    def _join_parts(self, project: Project) -> None:
+        if dams := project.dams:
+            length = self.values["dam_length_m"] = sum(dam.length_m for dam in dams)
+            height = sum(dam.height_m * dam.length_m for dam in dams) / length
+            self._assume("dam_height_m", height, "The mean of the dams, weighted by length.")
+        if sections := project.penstock_sections:
+            length = self.values["penstock_length_m"] = sum(part.length_m for part in sections)
+            diameter = sum(part.diameter_m * part.length_m for part in sections) / length
+            reason = "The mean of the sections, weighted by length."
+            self._assume("penstock_diameter_m", diameter, reason)
+            self.values["penstock_type"] = max(sections, key=lambda part: part.length_m).type
+
+    def _read_dates(self, project: Project) -> None:
+        start, end = project.construction_start, project.commissioned_on
+        from_dates = {
+            "construction_year": start and start.year,
+            "construction_time_years": start and end and (end - start).days / 365,
+        }
+        for name, value in from_dates.items():
+            given = self.values[name]
+            if given is None:
+                self.values[name] = value
+            elif value and abs(value - given) > 0.1:
+                self._assume(name, given, f"Used as given, though the dates make it {value:.4g}.")
+
+    def _fill_gaps(self, project: Project) -> None:
+        values = self.values
+        if project.tunnel_length_m is None:
+            values["tunnel_length_m"], self.assumed["tunnel_length_m"] = 0.0, _NO_TUNNEL
+        if project.shaft_length_m is None:
+            values["shaft_length_m"], self.assumed["shaft_length_m"] = 0.0, _NO_SHAFT
+        for name, stand_in in _STAND_INS.items():
+            if values[name] is None and values[stand_in] is not None:
+                self._assume(name, values[stand_in], f"Not given, so {stand_in} stands in.")
+        if project.region is None and project.county and project.country in (None, "NO"):
+            values["region"] = region_of(project.county)
+
+    def _derive(self) -> None:
+        values = self.values
+        tunnel, shaft = values["tunnel_length_m"], values["shaft_length_m"]
+        penstock, head = values["penstock_length_m"], values["gross_head_m"]
+        values["waterway_length_m"] = None if penstock is None else penstock + shaft + tunnel
+        values["has_tunnel"] = tunnel > 0
+        values["has_shaft"] = shaft > 0
+        values["waterway_type"] = "tunnel" if tunnel else "shaft" if shaft else "penstock"
+        if head := head or values["design_head_m"]:
+            values["head_class"] = (
+                "low" if head < LOW_HEAD_M else "high" if head > HIGH_HEAD_M else "medium"
+            )
