@@ -1,0 +1,1 @@
+"""Users' tables and map layers, in and out."""

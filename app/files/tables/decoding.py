@@ -1,0 +1,89 @@
+"""From a text file's bytes to its text."""
+
+import codecs
+import re
+
+from charset_normalizer import from_bytes
+
+from app.domain.errors import InvalidInput
+from app.domain.notes import Notes
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# charset-normalizer often takes a few Norwegian names for Czech or Baltic text, so the code pages
+# that our users meet are tried first, each against the letters of the languages that use it.
+NORDIC = "æøåäöéüáóô"
+LIKELY = (
+    ("cp1252", NORDIC + "àâãçèêëíîïñòõùúûß"),
+    ("cp1254", "çğıöşüâîû"),
+    ("mac_roman", NORDIC),
+    ("cp850", NORDIC),
+    ("cp1252", "áðéíóúýþæö"),
+)
+PUNCTUATION = "²³°€£–—‘’“”«»…µ§½\u00a0"
+OTHERS = ["cp1250", "cp1251", "cp1253", "cp1257", "gbk", "cp932", "cp949", "cp950", "cp1252"]
+
+
+def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
+    marked = next((name for mark, name in MARKS if data.startswith(mark)), None)
+    if stated := marked or encoding or _unmarked_utf16(data):
+        return _decode_as(data, stated)
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        pass
+    loose = data.decode(errors="replace")
+    if len(re.findall("[\u00a0-\u017f]", loose)) >= loose.count("\ufffd"):
+        return _decode_as(data, "utf-8")  # UTF-8 with stray bytes: the error names the line.
+    name = _code_page(data)
+    text = _decode_as(data, name)
+    sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    notes.warn(
+        "encoding_assumed",
+        "encoding",
+        f'The file is not UTF-8, and was read as {name}. If "{sample and sample[0]}" is '
+        "misspelled, give encoding.",
+    )
+    return text
+
+
+def _decode_as(data: bytes, name: str) -> str:
+    try:
+        text = data.decode(name)
+        text.encode()
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        detail = (
+            f"Line {line} holds the byte 0x{data[error.start]:02x}, which is not {name}. "
+            "Save the file as UTF-8, or give its encoding."
+        )
+        raise InvalidInput(detail, field="encoding", code="unreadable_file") from None
+    except (LookupError, ValueError):
+        detail = f"{name} is not an encoding of this text. Try utf-8, cp1252 or cp1254."
+        raise InvalidInput(detail, field="encoding") from None
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    start = data[:2000]
+    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes) > 0:
+            return name
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    high = bytes(sorted(set(data.translate(None, bytes(range(128))))))
+    # Text in another script has whole words of high bytes, where Latin text has single letters.
+    if not re.search(rb"[\x80-\xff]{4}", data):
+        for name, letters in LIKELY:
+            expected = set(letters + letters.upper() + PUNCTUATION + "İ")
+            if set(high.decode(name, errors="replace")) <= expected:
+                return name
+    best = from_bytes(data[:1_000_000], cp_isolation=OTHERS).best()
+    return best.encoding if best else "cp1252"

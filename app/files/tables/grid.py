@@ -1,0 +1,53 @@
+"""Cells as a file holds them, before anyone knows which row is the header."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date
+
+from app.domain.errors import InvalidInput
+from app.domain.limits import Limits
+
+Cell = str | float | int | bool | date
+"""An empty cell is the empty text."""
+Row = tuple[int, list[Cell]]
+"""A line number and its cells."""
+
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\ufeff\ud800-\udfff]")
+
+
+@dataclass
+class Grid:
+    rows: list[Row]
+    """Without the empty ones."""
+    typed: bool
+    """Whether the format tells numbers from text, as a workbook does."""
+    usual_decimal_mark: str | None = None
+    has_header: bool = False
+    """Whether the first row is known to be the header."""
+    sheet: str | None = None
+
+
+def clean(text: str) -> str:
+    text = text.strip()
+    if text.isascii() and text.isprintable():
+        return text
+    return unicodedata.normalize("NFC", _CONTROL.sub("", text)).strip()
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell)
+
+
+def check_size(limits: Limits, rows: int, columns: int) -> None:
+    limits.check("max_rows", rows - 1, "rows", "file")
+    limits.check("max_columns", columns, "columns", "file")
+    limits.check("max_cells", rows * columns, "cells", "file")
+
+
+def unreadable(detail: str) -> InvalidInput:
+    return InvalidInput(detail, field="file", code="unreadable_file")
