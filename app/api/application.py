@@ -1,0 +1,64 @@
+"""Putting the service together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import FastAPI
+from fastapi.concurrency import run_in_threadpool
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi_offline import FastAPIOffline
+from prometheus_client import CollectorRegistry
+
+from app import __version__, logs
+from app.api import openapi, problems
+from app.api.gate import Gate
+from app.api.observing import Observer
+from app.api.routes import ROUTERS
+from app.services.context import Context
+from app.settings import Settings
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """Nothing touches the database until the service starts."""
+    context = Context(settings or Settings())
+    gate = Gate(context)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        logs.configure(context.settings.log_level)
+        await run_in_threadpool(gate.ring.try_refresh)  # Also migrates, on first contact.
+        yield
+        context.database.close()
+
+    app = FastAPIOffline(
+        title="hydrocost",
+        version=__version__,
+        description=openapi.DESCRIPTION,
+        license_info={"name": "MIT", "identifier": "MIT"},
+        redoc_url=None,
+        static_url="/docs/assets",
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
+        separate_input_output_schemas=False,
+        lifespan=lifespan,
+    )
+    app.state.context, app.state.gate, app.state.metrics = context, gate, CollectorRegistry()
+    # include_router would build every route a second time, and match each request twice.
+    app.router.routes[:0] = [route for router in ROUTERS for route in router.routes]
+    problems.install(app)
+    openapi.install(app)
+    app.add_middleware(Observer, registry=app.state.metrics)
+    if origins := context.settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=origins,
+            allow_methods=problems.METHODS,
+            allow_headers=["Authorization", "Idempotency-Key", "If-Match", "X-Request-ID"],
+            expose_headers=[
+                "Content-Disposition",
+                "ETag",
+                "Location",
+                "Retry-After",
+                "X-Request-ID",
+            ],
+        )
+    return app

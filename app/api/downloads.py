@@ -1,0 +1,34 @@
+"""Tables as CSV or XLSX, by `?format=`."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from fastapi import Query, Response
+
+from app.files.export import Sheet, write_csv, write_xlsx
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+TableFormat = Literal["json", "csv", "xlsx"]
+FormatQuery = Annotated[TableFormat, Query(alias="format")]
+
+_FILE = {"schema": {"type": "string", "format": "binary"}}
+
+
+def also_as(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    return {200: {"content": dict.fromkeys(media_types, _FILE)}}
+
+
+TABLE_RESPONSES = also_as("text/csv", XLSX)
+
+
+def attachment(content: bytes, media_type: str, filename: str) -> Response:
+    """The file's name is the service's own, so no user's text reaches a header."""
+    headers = {"Content-Disposition": f'attachment; filename="{filename}"'}
+    return Response(content, headers=headers, media_type=media_type)
+
+
+def download(sheets: Sequence[Sheet], table_format: str) -> Response:
+    """CSV holds the first sheet, and a workbook all of them."""
+    if table_format == "csv":
+        return attachment(write_csv(sheets[0]), "text/csv", f"{sheets[0].name}.csv")
+    return attachment(write_xlsx(sheets), XLSX, f"{sheets[0].name}.xlsx")

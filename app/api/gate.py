@@ -1,0 +1,104 @@
+"""Who may call: keys and their scopes, the open mode on loopback, and the rate of requests."""
+
+import asyncio
+import ipaddress
+import time
+from dataclasses import dataclass
+from functools import lru_cache
+from urllib.parse import urlsplit
+
+from fastapi import Request
+from fastapi.concurrency import run_in_threadpool
+
+from app.domain.access import KeyScope, covers
+from app.domain.errors import Forbidden, TooManyRequests, Unauthenticated
+from app.services.context import Context
+from app.services.keys import CACHE_SECONDS, KeyRing, digest
+
+PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
+
+
+@dataclass(slots=True)
+class Caller:
+    id: str
+    """The key's id, or "loopback"."""
+    context: Context
+
+
+@lru_cache(maxsize=256)
+def is_loopback(host: str | None) -> bool:
+    try:
+        address = ipaddress.ip_address(host or "")
+    except ValueError:
+        return host == "localhost"
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+class Gate:
+    def __init__(self, context: Context) -> None:
+        self._context, self._stateless = context, context.stateless()
+        self.ring = KeyRing(context)
+        self._refreshing: asyncio.Future[None] | None = None
+        self._minute = 0
+        self._requests: dict[str, int] = {}
+
+    async def admit(self, request: Request, needed: KeyScope) -> Caller:
+        if self.ring.age > CACHE_SECONDS:
+            await self._refresh()
+        if not self.ring.keys:
+            self._check_local(request)
+            return Caller("loopback", self._context)
+        scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+        key = self.ring.keys.get(digest(secret.strip())) if scheme.lower() == "bearer" else None
+        if key is None or key.revoked_at:
+            raise Unauthenticated(
+                "Send a valid API key in the header Authorization: Bearer KEY. "
+                "An operator makes one with: hydrocost keys create"
+            )
+        self._count(key.id)
+        if not covers(key.scope, needed):
+            raise Forbidden(f"This route needs a key with the scope {needed}, not {key.scope}.")
+        return Caller(key.id, self._stateless if key.scope == "estimate" else self._context)
+
+    async def _refresh(self) -> None:
+        """Requests that arrive together share one look at the database."""
+        if self._refreshing is None or self._refreshing.done():
+            self._refreshing = asyncio.ensure_future(run_in_threadpool(self.ring.refresh))
+        await asyncio.shield(self._refreshing)
+
+    def _check_local(self, request: Request) -> None:
+        """With no keys, only this machine is served, and no web page from another."""
+        server, headers, settings = (
+            request.scope.get("server"),
+            request.headers,
+            self._context.settings,
+        )
+        proxied = any(name in headers for name in PROXY_HEADERS)
+        if proxied or not (settings.open_on_loopback and server and is_loopback(server[0])):
+            raise Unauthenticated(
+                "The service has no API keys, and without them it answers only on loopback. "
+                "Make one with: hydrocost keys create",
+                code="no_keys",
+            )
+        host, origin = headers.get("host", ""), headers.get("origin")
+        try:
+            local = is_loopback(urlsplit(f"//{host}").hostname) and "@" not in host
+        except ValueError:
+            local = False
+        if not local:
+            detail = "With no API keys, Host must be localhost. Use that, or make a key."
+            raise Forbidden(detail, field="Host", code="foreign_host")
+        if origin not in (None, f"http://{host}", f"https://{host}", *settings.cors_origins):
+            detail = (
+                "With no API keys, other sites are refused. Add this one to HYDROCOST_CORS_ORIGINS."
+            )
+            raise Forbidden(detail, field="Origin", code="foreign_origin")
+
+    def _count(self, caller: str) -> None:
+        if (minute := int(time.monotonic() // 60)) != self._minute:
+            self._minute, self._requests = minute, {}
+        made = self._requests[caller] = self._requests.get(caller, 0) + 1
+        settings = self._context.settings
+        if made > settings.max_requests_per_minute:
+            detail = settings.refusal("max_requests_per_minute", "requests a minute for one key")
+            raise TooManyRequests(detail)

@@ -1,0 +1,39 @@
+from fastapi import Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import TypeAdapter
+
+from app.api.downloads import TABLE_RESPONSES, FormatQuery, download
+from app.api.routing import Estimating, new_router
+from app.domain.costing.build_up import BuildUp, BuildUpRequest
+from app.domain.costing.estimate import Batch, BatchRequest, Estimate, EstimateRequest
+from app.files.project_export import estimates_sheet
+from app.services import estimates
+
+router = new_router("estimates")
+
+_BATCH = TypeAdapter(Batch)
+
+
+@router.post("/estimates")
+async def create_estimate(request: EstimateRequest, context: Estimating) -> Estimate:
+    """Estimate what one project will cost, with intervals."""
+    if estimates.needs_database(context, request):
+        return await run_in_threadpool(estimates.estimate, context, request)
+    return estimates.estimate(context, request)  # Quicker than the hop to a thread.
+
+
+@router.post("/estimates/batch", response_model=Batch, responses=TABLE_RESPONSES)
+def create_estimates(
+    request: BatchRequest, context: Estimating, table_format: FormatQuery = "json"
+) -> Response:
+    """Estimate many projects. One that cannot be estimated gets an error in its place."""
+    batch = estimates.estimate_batch(context, request)
+    if table_format == "json":
+        return Response(_BATCH.dump_json(batch), media_type="application/json")
+    return download([estimates_sheet(batch)], table_format)
+
+
+@router.post("/estimates/build-up")
+def build_up_investment(request: BuildUpRequest, context: Estimating) -> BuildUp:
+    """Add contingency, engineering, expropriation and interest to a Turkish take-off."""
+    return estimates.build_up_investment(context, request)

@@ -1,0 +1,32 @@
+"""The hydrocost command."""
+
+import sys
+
+import typer
+
+from app.commands import database, estimate, keys, serve
+from app.domain.errors import HydrocostError
+
+cli = typer.Typer(
+    help="What a hydropower project will cost, and how sure that is.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+cli.command()(serve.serve)
+cli.command()(estimate.estimate)
+cli.add_typer(keys.commands, name="keys")
+cli.add_typer(database.commands, name="db")
+
+
+def main() -> None:
+    try:
+        cli()
+    except HydrocostError as error:
+        sys.exit(f"Error: {error.detail}")
+    except OSError as error:
+        sys.exit(f"Error: {error}")
+
+
+if __name__ == "__main__":
+    main()

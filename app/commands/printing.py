@@ -1,0 +1,98 @@
+"""Results go to standard output or a file, and everything else to standard error."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from app.domain.errors import InvalidInput
+from app.domain.imports import SkippedRow
+from app.domain.notes import Assumption, Noted, Notice
+from app.files.export import Sheet, Value, write_csv, write_xlsx
+
+WIDE = 250
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def print_notes(notes: Noted, skipped: Iterable[SkippedRow] = ()) -> None:
+    for row in skipped:
+        say(f"Skipped line {row.row}{f', {row.column}' if row.column else ''}: {row.message}")
+    for notice in notes.warnings:
+        say(f"Warning: {f'{notice.field}: ' if notice.field else ''}{notice.message}")
+    for assumption in notes.assumptions:
+        say(f"Assumed {assumption.field} = {assumption.value}: {assumption.reason}")
+
+
+def print_common_notes(results: Sequence[Noted]) -> None:
+    """Each kind of note once, with the number of projects that it applies to."""
+    warnings: dict[tuple[str, str | None], list[Notice]] = {}
+    for notice in (notice for result in results for notice in result.warnings):
+        warnings.setdefault((notice.code, notice.field), []).append(notice)
+    for same in warnings.values():
+        lead = "" if len(set(same)) == 1 else "For example: "
+        say(f"Warning ({len(same)} of {len(results)}): {lead}{same[0].message}")
+    assumed: Counter[Assumption] = Counter(item for one in results for item in one.assumptions)
+    for item, count in assumed.most_common(12):
+        say(
+            f"Assumed ({count} of {len(results)}) {item.field} = {_cell(item.value)}: {item.reason}"
+        )
+    if len(assumed) > 12:
+        say("--format csv lists every project's warnings and assumptions.")
+
+
+def _cell(value: Value) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return "" if value is None else str(value)
+
+
+def print_table(sheet: Sheet, headers: Sequence[str] | None = None) -> None:
+    """Those of the named columns that hold anything."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    shown = []
+    for header in headers or sheet.headers:
+        position = sheet.headers.index(header)
+        values = [row[position] for row in sheet.rows if row[position] is not None]
+        if values:
+            shown.append(position)
+            text = isinstance(values[0], str)
+            table.add_column(
+                header, justify="left" if text else "right", overflow="fold", no_wrap=not text
+            )
+    for row in sheet.rows:
+        table.add_row(*(Text(_cell(row[position])) for position in shown))
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    # A narrow terminal wraps long lines. Fitting the table to it would cut digits off.
+    Console(width=WIDE).print(table)
+
+
+def write_result(
+    output_format: str, output: Path | None, sheets: Sequence[Sheet], json: bytes
+) -> None:
+    """For every format but the table."""
+    if output_format == "xlsx" and output is None:
+        raise InvalidInput("A workbook needs a file. Give --output.")
+    if output_format == "json":
+        content = json + b"\n"
+    else:
+        content = write_xlsx(sheets) if output_format == "xlsx" else write_csv(sheets[0])
+    if output:
+        output.write_bytes(content)
+    else:
+        sys.stdout.buffer.write(content)
+
+
+def chosen_format(output_format: str, output: Path | None) -> str:
+    """A file's ending chooses the format, unless --format does."""
+    if output is None or output_format != "table":
+        return output_format
+    return ending if (ending := output.suffix[1:].lower()) in ("json", "xlsx") else "csv"

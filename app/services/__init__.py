@@ -1,0 +1,1 @@
+"""One module for each use: load, calculate, save. Routes, commands and jobs call these."""

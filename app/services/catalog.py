@@ -1,0 +1,177 @@
+"""One kind of versioned document: the published files and the users' stored versions."""
+
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from app.domain.catalog import Alias, AliasMove, CatalogEntry
+from app.domain.errors import Conflict, InvalidInput, NotFound, listing, suggestion
+from app.domain.schema import Page, Paging
+from app.domain.versioned import Versioned
+from app.store import versions
+from app.store.database import Database, lock
+from app.store.paging import page_of_list
+
+Document = TypeVar("Document", bound=Versioned)
+
+LATEST = "latest"
+RESERVED_NAMES = ("auto",)
+
+
+@cache
+def published_in(folder: Path, schema: type[Document]) -> dict[str, dict[int, Document]]:
+    """Each <name>/<version>.json under the folder."""
+    found: dict[str, dict[int, Document]] = {}
+    for path in sorted(folder.glob("*/*.json")):
+        document = schema.model_validate_json(path.read_bytes())
+        numbered = document.numbered(path.parent.name, int(path.stem))
+        found.setdefault(numbered.name, {})[numbered.version] = numbered
+    return found
+
+
+class Catalog(Generic[Document]):
+    """Versions never change, so they are cached. Aliases and "latest" are looked up each time."""
+
+    def __init__(
+        self, database: Database, kind: str, field: str, folder: Path, schema: type[Document]
+    ) -> None:
+        """`field` is the request field that usually names one of these."""
+        self._database, self._kind, self._field, self._schema = database, kind, field, schema
+        self._noun = kind.replace("_", " ")
+        self.published: dict[str, dict[int, Document]] = published_in(folder, schema)
+        self._stored = lru_cache(maxsize=256)(self._load)
+
+    def is_published(self, reference: str) -> bool:
+        """Whether the reference can be resolved without the database."""
+        name, _, selector = reference.partition("@")
+        return name in self.published and (selector in ("", LATEST) or selector.isdigit())
+
+    def get(self, reference: str) -> Document:
+        """By `name`, `name@3` or `name@alias`."""
+        name, _, selector = reference.partition("@")
+        if selector in ("", LATEST):
+            version = max(self.published[name]) if name in self.published else self._latest(name)
+        else:
+            version = int(selector[:12]) if selector.isdigit() else self._follow(name, selector)
+        if name in self.published and version in self.published[name]:
+            return self.published[name][version]
+        if name in self.published or version >= 2**31:
+            raise self._no_version(name, version)
+        return self._stored(name, version)
+
+    def check_name(self, name: str) -> None:
+        if name in self.published or name in RESERVED_NAMES:
+            detail = f"The name {name} belongs to the service. Choose another, such as my-{name}."
+            raise Conflict(detail, field="name", code="name_reserved")
+
+    def check_hash(self, document: Document) -> None:
+        if document.content_hash not in (None, document.hash_content()):
+            raise InvalidInput(
+                "content_hash does not match the content, so it was changed after export. "
+                "Export it again, or remove content_hash if the change is meant.",
+                field="content_hash",
+            )
+
+    def add(self, name: str, document: Document, diagnostics: str | None = None) -> Document:
+        """Store the next version of a name."""
+        self.check_name(name)
+        with self._database.write() as connection:
+            lock(connection, f"{self._kind} {name}")
+            number = (versions.latest(connection, self._kind, name) or 0) + 1
+            stored = document.numbered(name, number)
+            text = stored.model_dump_json()
+            versions.insert(connection, self._kind, name, number, text, diagnostics)
+        return stored
+
+    def diagnostics(self, document: Document) -> str | None:
+        with self._database.read() as connection:
+            return versions.read(
+                connection, self._kind, document.name, document.version, "diagnostics"
+            )
+
+    def page(self, paging: Paging) -> Page[CatalogEntry]:
+        numbers, aliases = self._listing()
+        names = page_of_list(list(numbers), paging)
+        entries = [self._entry(name, numbers[name], aliases) for name in names.items]
+        return Page(items=entries, total=names.total, next_cursor=names.next_cursor)
+
+    def entry(self, name: str) -> CatalogEntry:
+        numbers, aliases = self._listing()
+        if name not in numbers:
+            raise self._no_name(name)
+        return self._entry(name, numbers[name], aliases)
+
+    def move_alias(self, name: str, alias: str, version: int | None) -> Alias:
+        """Point an alias at a version, or with None, remove it."""
+        if alias == LATEST or alias.isdigit():
+            detail = f"{alias} already means a version. Use a word such as production."
+            raise InvalidInput(detail, field="alias")
+        with self._database.write() as connection:
+            lock(connection, f"{self._kind} {name}")
+            self.get(f"{name}@{alias if version is None else version}")
+            last = versions.alias_history(connection, self._kind, name, alias, 1)
+            if not last or last[0].version != version:
+                versions.move_alias(connection, self._kind, name, alias, version)
+            return self.alias(name, alias)
+
+    def alias(self, name: str, alias: str) -> Alias:
+        with self._database.read() as connection:
+            moves = versions.alias_history(connection, self._kind, name, alias)
+        if not moves:
+            raise self._no_alias(name, alias)
+        history = [AliasMove(version=move.version, moved_at=move.created_at) for move in moves]
+        return Alias(name=name, alias=alias, version=moves[0].version, history=history)
+
+    def _listing(self) -> tuple[dict[str, list[int]], dict[tuple[str, str], int]]:
+        with self._database.read() as connection:
+            stored = versions.numbers(connection, self._kind)
+            aliases = versions.aliases(connection, self._kind)
+        published = {name: sorted(documents) for name, documents in self.published.items()}
+        return published | dict(sorted(stored.items())), aliases
+
+    def _entry(
+        self, name: str, numbers: list[int], aliases: dict[tuple[str, str], int]
+    ) -> CatalogEntry:
+        return CatalogEntry(
+            name=name,
+            version=numbers[-1],
+            versions=numbers,
+            aliases={alias: number for (owner, alias), number in aliases.items() if owner == name},
+            published=name in self.published,
+            description=self.get(f"{name}@{numbers[-1]}").summary,
+        )
+
+    def _latest(self, name: str) -> int:
+        with self._database.read() as connection:
+            version = versions.latest(connection, self._kind, name)
+        if version is None:
+            raise self._no_name(name)
+        return version
+
+    def _follow(self, name: str, alias: str) -> int:
+        with self._database.read() as connection:
+            last = versions.alias_history(connection, self._kind, name, alias, 1)
+        if not last or last[0].version is None:
+            raise self._no_alias(name, alias)
+        return int(last[0].version)
+
+    def _load(self, name: str, version: int) -> Document:
+        with self._database.read() as connection:
+            text = versions.read(connection, self._kind, name, version, "document")
+        if text is None:
+            raise self._no_version(name, version)
+        return self._schema.model_validate_json(text)
+
+    def _no_name(self, name: str) -> NotFound:
+        known = list(self._listing()[0])
+        hint = suggestion(name, known) or f" There are {listing(known)}."
+        return NotFound(f"There is no {self._noun} named {name}.{hint}", field=self._field)
+
+    def _no_version(self, name: str, version: int) -> NotFound:
+        numbers = self.published.get(name) or self.entry(name).versions
+        detail = f"{name} has no version {version}. Its latest is {max(numbers)}."
+        return NotFound(detail, field=self._field)
+
+    def _no_alias(self, name: str, alias: str) -> NotFound:
+        known = listing(self.entry(name).aliases) or "none"
+        return NotFound(f"{name} has no alias {alias}. It has {known}.", field=self._field)

@@ -1,0 +1,66 @@
+"""What every service function works with: the settings, the store and the catalogs."""
+
+import copy
+import threading
+from functools import lru_cache
+
+from app.domain.costing.artifact import Artifact
+from app.domain.costing.predictor import BlendedModel, Model, SingleModel
+from app.domain.errors import Forbidden
+from app.domain.prices.conversion import IndexOptions, PriceLevels
+from app.domain.prices.exchange import ExchangeRates
+from app.domain.prices.index import IndexSeries
+from app.domain.versioned import VersionRef
+from app.resources import MODELS
+from app.services.catalog import Catalog, published_in
+from app.settings import Settings
+from app.store.database import Database
+
+
+class Context:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        database = Database(settings.database_url, settings.migrate_on_start)
+        self._database: Database | None = database
+        self.models = Catalog(database, "cost_model", "model", MODELS, Artifact)
+        self.indices = Catalog(database, "index", "index", MODELS / "indices", IndexSeries)
+        rates = published_in(MODELS / "exchange-rates", ExchangeRates)["ecb"]
+        self.rates = rates[max(rates)]
+        self.job_submitted = threading.Event()
+        self._prepared = lru_cache(maxsize=256)(self._prepare)
+        self.auto_order: dict[str, list[Model]] = {}
+        latest = (self.models.get(name) for name in self.models.published)
+        for artifact in sorted(latest, key=lambda artifact: artifact.auto_rank or 0):
+            if artifact.auto_rank and (country := artifact.scope.country):
+                self.auto_order.setdefault(country, []).append(self.model(artifact.name))
+
+    @property
+    def database(self) -> Database:
+        """The one way to projects, screenings, layers and jobs."""
+        if self._database is None:
+            raise Forbidden(
+                "This key may calculate, and may not reach stored data. "
+                "Send the project in the request, or use a read key."
+            )
+        return self._database
+
+    def stateless(self) -> "Context":
+        """The same catalogs, and no way to any stored project."""
+        restricted = copy.copy(self)
+        restricted._database = None
+        return restricted
+
+    def model(self, reference: str) -> Model:
+        return self._prepared(self.models.get(reference).ref)
+
+    def prepare(self, artifact: Artifact) -> Model:
+        if artifact.blend is None:
+            return SingleModel(artifact)
+        first, second = map(self.model, artifact.blend.parts)
+        return BlendedModel(artifact, first, second)
+
+    def price_levels(self, options: IndexOptions) -> PriceLevels:
+        return PriceLevels(options, self.indices.get, self.rates)
+
+    def _prepare(self, ref: VersionRef) -> Model:
+        return self.prepare(self.models.get(str(ref)))

@@ -1,0 +1,46 @@
+"""Estimating projects, inline or stored."""
+
+from app.domain.costing.build_up import BuildUp, BuildUpRequest, build_up
+from app.domain.costing.estimate import (
+    Batch,
+    BatchRequest,
+    Estimate,
+    EstimateOptions,
+    EstimateRequest,
+)
+from app.domain.costing.estimator import Estimator
+from app.services import projects
+from app.services.context import Context
+
+
+def estimator(context: Context, options: EstimateOptions) -> Estimator:
+    model = None if options.model == "auto" else context.model(options.model)
+    return Estimator(options, model, context.auto_order, context.price_levels(options))
+
+
+def needs_database(context: Context, request: EstimateRequest) -> bool:
+    return (
+        request.project is None
+        or not (request.model == "auto" or context.models.is_published(request.model))
+        or not all(map(context.indices.is_published, request.named_indices()))
+    )
+
+
+def estimate(context: Context, request: EstimateRequest) -> Estimate:
+    project = request.project or projects.get(context, str(request.project_id))
+    return estimator(context, request).estimate(project)
+
+
+def estimate_batch(context: Context, request: BatchRequest) -> Batch:
+    if request.projects is None:
+        stored = projects.in_portfolio(context, str(request.portfolio))
+        return estimator(context, request).batch(stored)
+    context.settings.check("max_rows", len(request.projects), "projects at once", "projects")
+    return estimator(context, request).batch(request.projects)
+
+
+def build_up_investment(context: Context, request: BuildUpRequest) -> BuildUp:
+    takeoff = request.estimate
+    if takeoff and takeoff.model == "auto":
+        takeoff = takeoff.model_copy(update={"model": "turkey-takeoff"})
+    return build_up(request, estimate(context, takeoff) if takeoff else None)

@@ -1,0 +1,21 @@
+"""Cards, and artifacts that come from another installation."""
+
+from app.domain.costing.artifact import Artifact
+from app.domain.costing.card import Card, card_of
+from app.services.context import Context
+
+
+def card(context: Context, artifact: Artifact) -> Card:
+    parts = artifact.blend.parts if artifact.blend else []
+    return card_of(artifact, tuple(map(context.models.get, parts)))
+
+
+def import_artifact(context: Context, name: str, artifact: Artifact) -> Card:
+    """What the artifact refers to is pinned to a version, so that its answers never change."""
+    context.models.check_hash(artifact)
+    if artifact.blend:
+        artifact.blend.parts = [str(context.models.get(part).ref) for part in artifact.blend.parts]
+    if artifact.index:
+        artifact.index = str(context.indices.get(artifact.index).ref)
+    context.prepare(artifact)
+    return card(context, context.models.add(name, artifact))
