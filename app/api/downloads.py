@@ -1,11 +1,15 @@
 """Tables as CSV or XLSX, by `?format=`."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import Query, Response
+from pydantic import BaseModel
 
 from app.files.export import Sheet, write_csv, write_xlsx
+from app.files.result_tables import result_sheets
+
+Shown = TypeVar("Shown", bound=BaseModel)
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 TableFormat = Literal["json", "csv", "xlsx"]
@@ -32,3 +36,10 @@ def download(sheets: Sequence[Sheet], table_format: str) -> Response:
     if table_format == "csv":
         return attachment(write_csv(sheets[0]), "text/csv", f"{sheets[0].name}.csv")
     return attachment(write_xlsx(sheets), XLSX, f"{sheets[0].name}.xlsx")
+
+
+def table_or_json(result: Shown, table_format: str, *tables: str) -> Shown | Response:
+    """`tables` are the result's lists that become sheets."""
+    if table_format == "json":
+        return result
+    return download(result_sheets(result, *tables), table_format)

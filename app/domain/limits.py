@@ -31,7 +31,7 @@ class Limits(BaseModel):
     max_unpacked_bytes: PositiveInt = 300_000_000
     max_raster_cells: PositiveInt = 100_000_000
     max_terms: PositiveInt = 100
-    max_simulation_size: PositiveInt = 100_000_000
+    max_simulation_size: PositiveInt = 30_000_000
     max_pairs: PositiveInt = 2_000_000
     max_queued_jobs: PositiveInt = 100
     max_requests_per_minute: PositiveInt = 120_000

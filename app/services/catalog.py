@@ -83,6 +83,11 @@ class Catalog(Generic[Document]):
             versions.insert(connection, self._kind, name, number, text, diagnostics)
         return stored
 
+    def accept(self, document: Document) -> Document:
+        """Store a document that a user sent, under its own name."""
+        self.check_hash(document)
+        return self.add(document.name, document)
+
     def diagnostics(self, document: Document) -> str | None:
         with self._database.read() as connection:
             return versions.read(

@@ -7,6 +7,7 @@ from functools import lru_cache
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.predictor import BlendedModel, Model, SingleModel
 from app.domain.errors import Forbidden
+from app.domain.finance.price_model import PriceModel
 from app.domain.prices.conversion import IndexOptions, PriceLevels
 from app.domain.prices.exchange import ExchangeRates
 from app.domain.prices.index import IndexSeries
@@ -24,6 +25,9 @@ class Context:
         self._database: Database | None = database
         self.models = Catalog(database, "cost_model", "model", MODELS, Artifact)
         self.indices = Catalog(database, "index", "index", MODELS / "indices", IndexSeries)
+        self.price_models = Catalog(
+            database, "price_model", "price_model", MODELS / "price-models", PriceModel
+        )
         rates = published_in(MODELS / "exchange-rates", ExchangeRates)["ecb"]
         self.rates = rates[max(rates)]
         self.job_submitted = threading.Event()
@@ -59,8 +63,8 @@ class Context:
         first, second = map(self.model, artifact.blend.parts)
         return BlendedModel(artifact, first, second)
 
-    def price_levels(self, options: IndexOptions) -> PriceLevels:
-        return PriceLevels(options, self.indices.get, self.rates)
+    def price_levels(self, options: IndexOptions | None = None) -> PriceLevels:
+        return PriceLevels(options or IndexOptions(), self.indices.get, self.rates)
 
     def _prepare(self, ref: VersionRef) -> Model:
         return self.prepare(self.models.get(str(ref)))

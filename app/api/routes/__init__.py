@@ -1,13 +1,15 @@
 """One router for each resource."""
 
-from app.api.routes import estimates, indices, keys, models, projects, system
+from app.api.routes import estimates, indices, keys, models, price_models, projects, system, timing
 
 # Routes are matched in this order, so the busiest comes first.
 ROUTERS = (
     estimates.router,
+    timing.router,
     projects.router,
     indices.router,
     models.router,
+    price_models.router,
     keys.router,
     system.router,
     system.probes,

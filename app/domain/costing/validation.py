@@ -32,7 +32,9 @@ class Validation(Accuracy):
 
     naive: Accuracy | None = None
     """The error of the chosen model as if nothing had been chosen. It flatters."""
+    mean_cost_error: Figure | None = None
+    """The mean absolute percentage error of a model with no terms, on the same projects."""
     cost_per_mw_error: Figure | None = None
-    """The mean absolute percentage error of cost per MW alone, on the same projects."""
+    """The same for cost per MW alone."""
     budget_error: Figure | None = None
     """The same for the budgets, on the projects that have one."""

@@ -1,0 +1,38 @@
+from fastapi import Response
+
+from app.api.downloads import TABLE_RESPONSES, FormatQuery, table_or_json
+from app.api.routing import Estimating, new_router
+from app.domain.finance.appraisal import Appraisal, AppraisalRequest, appraise
+from app.domain.finance.returns import CashFlowRequest, Returns, returns
+from app.domain.finance.trigger import GridRequest, Trigger, TriggerGrid, TriggerRequest
+from app.services import timing
+
+router = new_router("timing")
+
+
+@router.post("/appraisals", response_model=Appraisal, responses=TABLE_RESPONSES)
+def create_appraisal(
+    request: AppraisalRequest, context: Estimating, table_format: FormatQuery = "json"
+) -> Appraisal | Response:
+    """What a plant is worth if it is built now. As a table, its cash flows."""
+    return table_or_json(appraise(request, context.price_levels()), table_format, "cash_flows")
+
+
+@router.post("/appraisals/cash-flows")
+def appraise_cash_flows(request: CashFlowRequest, _: Estimating) -> Returns:
+    """NPV, every rate of return and the payback time of your own yearly cash flows."""
+    return returns(request)
+
+
+@router.post("/triggers")
+def create_trigger(request: TriggerRequest, context: Estimating) -> Trigger:
+    """Whether to build now or wait, and at what price to build."""
+    return timing.trigger(context, request)
+
+
+@router.post("/triggers/grid", response_model=TriggerGrid, responses=TABLE_RESPONSES)
+def create_trigger_grid(
+    request: GridRequest, context: Estimating, table_format: FormatQuery = "json"
+) -> TriggerGrid | Response:
+    """Triggers over cost class, required return and volatility."""
+    return table_or_json(timing.grid(context, request), table_format, "cells")

@@ -1,0 +1,48 @@
+"""Calibrating a price model to a file of futures, and storing it."""
+
+from app.domain.finance.calibration import Calibration, CalibrationOptions, fit_quotes, report
+from app.domain.finance.price_model import PriceModel
+from app.domain.invalid import validated
+from app.domain.notes import Notes
+from app.files.futures_import import read_futures
+from app.services.context import Context
+
+IN_MONEY = (
+    *("short_term_level", "long_term_level", "season_amplitude", "short_term_mean"),
+    *("short_term_volatility", "long_term_volatility", "long_term_drift_per_year"),
+)
+
+
+def _exchanged(context: Context, base: PriceModel, currency: str, notes: Notes) -> PriceModel:
+    """What is kept from the base model must be in the quotes' currency too."""
+    if base.currency == currency:
+        return base
+    rate = context.rates.rate(base.currency, currency, base.as_of.year, None, notes)
+    fields = base.model_dump()
+    fields["power"] |= {name: fields["power"][name] * rate for name in IN_MONEY}
+    if fields["certificates"]:
+        fields["certificates"]["price"] *= rate
+    return validated(PriceModel, fields)
+
+
+def calibrate(context: Context, data: bytes, options: CalibrationOptions) -> Calibration:
+    notes = Notes()
+    context.price_models.check_name(options.name)
+    read = read_futures(data, options.currency, options, context.settings, notes)
+    base = _exchanged(context, context.price_models.get(options.base), read.currency, notes)
+    fit = fit_quotes(read.quotes, base.power, options.trade_date, notes)
+    last, whole = fit.panel.quotes[-1].trade_date, fit.method == "panel"
+    if base.certificates:
+        notes.assume("certificates", base.certificates.price, f"Kept from {base.ref}.")
+    fields = {
+        "name": options.name,
+        "description": f"{'Calibrated' if whole else 'Re-anchored'} to futures up to {last}.",
+        "source": f"{len(fit.panel.quotes)} uploaded quotes, and {base.ref} for the rest.",
+        "currency": read.currency,
+        "as_of": last,
+        "power": fit.power,
+        "certificates": base.certificates,
+        "volatility_as_of": None if whole else base.volatility_as_of or base.as_of,
+    }
+    stored = context.price_models.add(options.name, validated(PriceModel, fields))
+    return report(fit, stored, read.skipped, notes)
