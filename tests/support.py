@@ -6,9 +6,11 @@ import json
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 from fastapi.testclient import TestClient
 
 from app.api.application import create_app
+from app.services.jobs.work import execute
 from app.settings import Settings
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -124,3 +126,42 @@ def workbook(*sheets):
             sheet.append(row)
     book.save(output)
     return output.getvalue()
+
+
+def finish(client, response):
+    """Does an accepted job in this process, and gives its result. Other tests run the real queue."""
+    identity = ok(response, 202)["id"]
+    execute(client.app.state.context, identity)
+    job = ok(client.get(f"/v1/jobs/{identity}"))
+    assert (job["status"], job["progress"]) == ("succeeded", 1), job
+    return job["result"]
+
+
+def start_fit(client, name="own", **request):
+    return client.post(f"/v1/models/{name}/versions", json={"portfolio": "p"} | request)
+
+
+def fit(client, name="own", **request):
+    return finish(client, start_fit(client, name, **request))
+
+
+def synthetic_projects(n, seed=0, noise=0.25):
+    """Made-up plants: ln(cost) = 16.5 + 0.8 ln(MW) − 0.2 ln(head) + 0.3 in the north + noise."""
+    random, projects = np.random.default_rng(seed), []
+    for _ in range(n):
+        capacity, head, north = (
+            random.uniform(1, 10),
+            random.uniform(20, 500),
+            random.random() < 0.4,
+        )
+        log_cost = 16.5 + 0.8 * np.log(capacity) - 0.2 * np.log(head) + 0.3 * north
+        projects.append(
+            {
+                "capacity_mw": capacity,
+                "gross_head_m": head,
+                "region": "North" if north else "West",
+                "dam_height_m": random.uniform(1, 20),
+                "actual_cost": money(float(np.exp(log_cost + noise * random.standard_normal()))),
+            }
+        )
+    return projects

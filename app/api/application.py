@@ -15,6 +15,7 @@ from app.api.gate import Gate
 from app.api.observing import Observer
 from app.api.routes import ROUTERS
 from app.services.context import Context
+from app.services.jobs.runner import Runner
 from app.settings import Settings
 
 
@@ -27,7 +28,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         logs.configure(context.settings.log_level)
         await run_in_threadpool(gate.ring.try_refresh)  # Also migrates, on first contact.
+        runner = Runner(context)
+        runner.start()
         yield
+        await run_in_threadpool(runner.stop)
         context.database.close()
 
     app = FastAPIOffline(

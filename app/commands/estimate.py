@@ -38,6 +38,7 @@ def estimate(
     """Estimate the cost of every project in a file. Needs no server, and stores nothing."""
     from app.commands import printing
     from app.domain.costing.estimate import Batch, EstimateOptions
+    from app.domain.notes import commonest
     from app.files.project_export import estimates_sheet
     from app.services.estimates import estimator
 
@@ -48,7 +49,7 @@ def estimate(
     table = estimates_sheet(batch)
     if (chosen := printing.chosen_format(output_format, output)) == "table":
         printing.print_table(table, SHOWN)
-        printing.print_common_notes([item.estimate for item in batch.results if item.estimate])
+        printing.print_notes(commonest([item.estimate for item in batch.results if item.estimate]))
     else:
         printing.write_result(chosen, output, [table], TypeAdapter(Batch).dump_json(batch))
     printing.say(f"{batch.estimated} estimated, {batch.failed} not, {len(read.skipped)} skipped.")

@@ -1,7 +1,6 @@
 """Results go to standard output or a file, and everything else to standard error."""
 
 import sys
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from rich.text import Text
 
 from app.domain.errors import InvalidInput
 from app.domain.imports import SkippedRow
-from app.domain.notes import Assumption, Noted, Notice
+from app.domain.notes import Noted
 from app.files.export import Sheet, Value, write_csv, write_xlsx
 
 WIDE = 250
@@ -28,24 +27,9 @@ def print_notes(notes: Noted, skipped: Iterable[SkippedRow] = ()) -> None:
     for notice in notes.warnings:
         say(f"Warning: {f'{notice.field}: ' if notice.field else ''}{notice.message}")
     for assumption in notes.assumptions:
-        say(f"Assumed {assumption.field} = {assumption.value}: {assumption.reason}")
-
-
-def print_common_notes(results: Sequence[Noted]) -> None:
-    """Each kind of note once, with the number of projects that it applies to."""
-    warnings: dict[tuple[str, str | None], list[Notice]] = {}
-    for notice in (notice for result in results for notice in result.warnings):
-        warnings.setdefault((notice.code, notice.field), []).append(notice)
-    for same in warnings.values():
-        lead = "" if len(set(same)) == 1 else "For example: "
-        say(f"Warning ({len(same)} of {len(results)}): {lead}{same[0].message}")
-    assumed: Counter[Assumption] = Counter(item for one in results for item in one.assumptions)
-    for item, count in assumed.most_common(12):
         say(
-            f"Assumed ({count} of {len(results)}) {item.field} = {_cell(item.value)}: {item.reason}"
+            f"Assumed {assumption.field} = {_cell(assumption.value) or 'none'}: {assumption.reason}"
         )
-    if len(assumed) > 12:
-        say("--format csv lists every project's warnings and assumptions.")
 
 
 def _cell(value: Value) -> str:
@@ -58,7 +42,7 @@ def print_table(sheet: Sheet, headers: Sequence[str] | None = None) -> None:
     """Those of the named columns that hold anything."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     shown = []
-    for header in headers or sheet.headers:
+    for header in sheet.headers if headers is None else headers:
         position = sheet.headers.index(header)
         values = [row[position] for row in sheet.rows if row[position] is not None]
         if values:

@@ -1,6 +1,6 @@
 """Warnings and assumptions: what a result owes its reader besides the numbers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -60,3 +60,26 @@ def distinct(warnings: Iterable[Notice]) -> list[Notice]:
 def figure(value: float) -> str:
     """A number as prose has it: thousands separated, and no more digits than it needs."""
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e16 else f"{value:,.6g}"
+
+
+def commonest(results: Sequence[Noted]) -> Notes:
+    """Many results' notes, each kind once, with the number of results that it applies to."""
+    warnings: dict[tuple[str, str | None], list[Notice]] = {}
+    assumptions: dict[tuple[str, object], list[Assumption]] = {}
+    for result in results:
+        for kind, notice in {(item.code, item.field): item for item in result.warnings}.items():
+            warnings.setdefault(kind, []).append(notice)
+        for item in result.assumptions:
+            # Numbers that are worked out for each project would each make a line of their own.
+            value = None if isinstance(item.value, float) else item.value
+            assumptions.setdefault((item.field, value), []).append(item)
+
+    def lead(same: Sequence[object]) -> str:
+        return f"In {len(same)} of {len(results)}{'' if len(set(same)) == 1 else ', for example'}:"
+
+    notes = Notes()
+    for notices in warnings.values():
+        notes.warn(notices[0].code, notices[0].field, f"{lead(notices)} {notices[0].message}")
+    for items in assumptions.values():
+        notes.assume(items[0].field, items[0].value, f"{lead(items)} {items[0].reason}")
+    return notes

@@ -159,6 +159,10 @@ class Project(Schema):
     def label(self) -> str | None:
         return self.name or self.external_id
 
+    @property
+    def stored_id(self) -> str | None:
+        return None
+
 
 class StoredProject(Project):
     """A project in the store."""
@@ -170,6 +174,10 @@ class StoredProject(Project):
     """Rises by one with each change. The `ETag` header holds it too."""
     created_at: datetime
     updated_at: datetime
+
+    @property
+    def stored_id(self) -> str:
+        return self.id
 
 
 class Portfolio(Result):

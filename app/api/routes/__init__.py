@@ -1,6 +1,16 @@
 """One router for each resource."""
 
-from app.api.routes import estimates, indices, keys, models, price_models, projects, system, timing
+from app.api.routes import (
+    estimates,
+    indices,
+    jobs,
+    keys,
+    models,
+    price_models,
+    projects,
+    system,
+    timing,
+)
 
 # Routes are matched in this order, so the busiest comes first.
 ROUTERS = (
@@ -10,6 +20,7 @@ ROUTERS = (
     indices.router,
     models.router,
     price_models.router,
+    jobs.router,
     keys.router,
     system.router,
     system.probes,

@@ -12,7 +12,7 @@ from app.domain.errors import InvalidInput, OutsideModelScope, listing
 from app.domain.money import Money
 from app.domain.notes import Assumption, Notes
 from app.domain.prices.conversion import PriceLevels
-from app.domain.project import Project, StoredProject
+from app.domain.project import Project
 from app.domain.schema import Interval
 from app.domain.variables import Variables
 
@@ -40,8 +40,7 @@ class Estimator:
     def batch(self, projects: Iterable[Project]) -> Batch:
         results, failed = [], 0
         for project in projects:
-            identity = project.id if isinstance(project, StoredProject) else None
-            item = BatchItem(identity, project.external_id, project.name, None, None)
+            item = BatchItem(project.stored_id, project.external_id, project.name, None, None)
             try:
                 item.estimate = self.assess(project)[0]
             except InvalidInput as error:

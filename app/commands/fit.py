@@ -1,0 +1,116 @@
+import re
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from app.commands import common
+
+if TYPE_CHECKING:
+    from app.domain.fitting.reports import FitResult
+
+
+def fit(
+    invocation: typer.Context,
+    file: common.File,
+    name: Annotated[
+        str | None, typer.Option(help="Of the model. The file's, unless given.")
+    ] = None,
+    terms: Annotated[
+        list[str] | None, typer.Option("--term", help="Such as log(capacity_mw). Repeat it.")
+    ] = None,
+    method: Annotated[str | None, typer.Option(help="ols, neural or auto.")] = None,
+    specification: Annotated[str | None, typer.Option(help="Such as belbo-total.")] = None,
+    response_field: Annotated[
+        str | None, typer.Option("--response", help="The cost to predict.")
+    ] = None,
+    transform: Annotated[str | None, typer.Option(help="log or identity.")] = None,
+    per: Annotated[
+        str | None, typer.Option(help="capacity_mw, annual_production_kwh or budget.")
+    ] = None,
+    selection: Annotated[
+        str, typer.Option(help="backward_p, aicc, press or best_subset.")
+    ] = "none",
+    network_size: Annotated[str | None, typer.Option(help="small, medium or large.")] = None,
+    intervals: Annotated[str, typer.Option(help="exact or conformal.")] = "exact",
+    exclude: Annotated[
+        list[str] | None, typer.Option(help="A project's id or name. Repeat it.")
+    ] = None,
+    convert_currencies: Annotated[bool, typer.Option(help="Allow costs in several.")] = False,
+    seed: int = 0,
+    price_year: common.PriceYear = None,
+    currency: common.Currency = None,
+    index: common.Index = None,
+    escalation_rate: common.EscalationRate = None,
+    exchange_rate: common.ExchangeRate = None,
+    output_format: Annotated[Literal["table", "csv", "json"], typer.Option("--format")] = "table",
+    output: common.Output = None,
+    columns: common.Columns = None,
+    country: common.Country = None,
+    file_currency: common.FileCurrency = None,
+    file_price_year: common.FilePriceYear = None,
+    money_scale: common.MoneyScale = None,
+    sheet: common.SheetName = None,
+    encoding: common.Encoding = None,
+    decimal_mark: common.DecimalMark = None,
+    date_order: common.DateOrder = None,
+    strict: common.Strict = False,
+) -> None:
+    """Fit a model to a file's projects, store it as a new version and print its card."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from app.commands import printing
+    from app.domain.fitting.request import FitOptions
+    from app.domain.invalid import validated
+    from app.domain.versioned import Versioned
+    from app.files.result_tables import result_sheets
+    from app.services.fitting import fit_projects
+
+    parts = {"field": response_field, "transform": transform, "per": per}
+    response = {key: value for key, value in parts.items() if value} or None
+    options = common.request_from(FitOptions, invocation.params, response=response)
+    name = name or re.sub(r"[^a-z0-9]+", "-", file.stem.lower()).strip("-")[:64] or "fitted"
+    context = common.open_context()
+    context.models.check_name(validated(Versioned, {"name": name}).name)
+    rows = [project for _, project in common.read_file(context, invocation.params).projects]
+    with Progress(console=Console(stderr=True)) as bar:
+        task = bar.add_task("Preparing", total=1)
+        result = fit_projects(
+            context,
+            name,
+            rows,
+            options,
+            lambda share, text: bar.update(task, completed=share, description=text),
+        )()
+        bar.update(task, completed=1, description="Done")
+    sheets = result_sheets(result, "coefficients")
+    if (chosen := printing.chosen_format(output_format, output)) == "table":
+        typer.echo("\n".join(_card_lines(result)) + "\n")
+        printing.print_table(
+            sheets[0],
+            ["term", "estimate", "standard_error", "p_value"] if result.coefficients else [],
+        )
+    else:
+        printing.write_result(chosen, output, sheets, result.model_dump_json().encode())
+    for row in result.left_out:
+        printing.say(f"Left out {row.name}: {row.reason}")
+    printing.print_notes(result)
+
+
+def _card_lines(card: "FitResult") -> list[str]:
+    validation = card.validation
+    assert validation is not None
+    shares = {
+        f"Error ({validation.method.replace('_', ' ')})": validation.mean_absolute_percentage_error,
+        "Naive error": validation.naive and validation.naive.mean_absolute_percentage_error,
+        "Error of cost per MW alone": validation.cost_per_mw_error,
+        "Error of the budgets": validation.budget_error,
+        "Coverage of the 95% interval": validation.coverage,
+        "R squared": card.r_squared,
+        **{f"Importance of {name}": share for name, share in (card.importances or {}).items()},
+    }
+    return [
+        f"{card.name}@{card.version}: {card.title}, in {card.currency} at {card.price_year} prices",
+        f"Fitted on {card.n} projects, with {', '.join(card.terms) or 'no term'}",
+        *(f"{text}: {share:.1%}" for text, share in shares.items() if share is not None),
+    ]

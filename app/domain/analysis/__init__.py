@@ -1,0 +1,1 @@
+"""Statistics on a portfolio. The modules that import scipy.stats are loaded on first use."""

@@ -1,0 +1,191 @@
+"""A whole fit: choose, train, validate, and write the artifact and its diagnostics."""
+
+import numpy as np
+
+from app.domain.analysis.statistics import against_baselines
+from app.domain.costing.artifact import About, Artifact, Conformal, Scope, ScopeLimit
+from app.domain.costing.validation import Accuracy, Validation
+from app.domain.fitting.accuracy import accuracy_of
+from app.domain.fitting.dataset import Dataset
+from app.domain.fitting.diagnostics import rows_and_plots, warn_of_weaknesses
+from app.domain.fitting.procedure import FOLDS, LEVEL, HeldOut, Procedure, Recipe, Trained
+from app.domain.fitting.regression import Regression, regress, statistics_of
+from app.domain.fitting.reports import Diagnostics, RankedSubset, Trial
+from app.domain.fitting.request import FitOptions
+from app.domain.fitting.selection import best_subsets
+from app.domain.notes import Notes
+from app.domain.progress import Progress
+
+SUBSETS_SHOWN = 20
+SHUFFLES = 10
+
+
+def fit(
+    name: str,
+    data: Dataset,
+    options: FitOptions,
+    index: str | None,
+    notes: Notes,
+    progress: Progress,
+) -> tuple[Artifact, Diagnostics]:
+    procedure, rows = Procedure(data, options), np.arange(data.n)
+    progress(0.05, "Choosing the model" if procedure.chooses else "Fitting")
+    recipe = procedure.choose(rows)
+    trials = [
+        Trial(description=text, chosen=chosen, accuracy=_accuracy("cross_validation", data, held))
+        for text, (held, chosen) in procedure.trials.items()
+    ]
+    matrix, trained = procedure.design(recipe, rows), procedure.train(recipe, rows)
+    columns = [data.columns[column] for column in data.columns_of(recipe.terms)]
+    regression = None if recipe.size else regress(matrix, data.response)
+    held, validation = _validate(procedure, recipe, regression, progress)
+    progress(0.9, "Writing the diagnostics")
+    predicted = data.to_costs(held.centre)
+    comparisons = against_baselines(
+        data.costs, predicted, data.variable("capacity_mw"), data.variable("budget")
+    )
+    for comparison in comparisons:
+        setattr(validation, f"{comparison.against}_error", comparison.other_error)
+    fitted_rows, plots = rows_and_plots(data, trained.predict(matrix), held.centre, regression)
+    labels, (currency, price_year) = [column.label for column in columns], data.sample.pricer.money
+    notes.add(data.sample.pricer.notes)
+    diagnostics = Diagnostics(
+        currency=currency,
+        price_year=price_year,
+        regression=statistics_of(regression, matrix, data.response, labels) if regression else None,
+        comparisons=comparisons,
+        subsets=_subsets(procedure) if options.selection == "best_subset" else [],
+        trials=trials,
+        rows=fitted_rows,
+        plots=plots,
+        left_out=data.sample.left_out,
+        warnings=[],
+        assumptions=notes.assumptions,
+    )
+    caveats = warn_of_weaknesses(diagnostics, len(columns), notes)
+    diagnostics.warnings = notes.warnings
+    if procedure.chooses:
+        caveats.append("The rows chose the model, so its p-values and its naive error flatter it.")
+    used = {field for column in columns for field in column.fields}
+    artifact = Artifact(
+        name=name,
+        about=About(
+            title=options.title
+            or f"{'Network' if recipe.size else 'Regression'} for {options.target.field}",
+            source="Fitted by hydrocost on a user's own projects.",
+            sample=f"{data.n} projects. {len(data.sample.left_out)} more were left out.",
+            caveats=caveats,
+            r_squared=regression.r_squared if regression else None,
+            terms=data.labels(recipe.terms),
+            selection="auto" if options.method == "auto" else options.selection,
+            importances=_importances(procedure, recipe, trained) if recipe.size else None,
+            validation=validation,
+            rows_fingerprint=data.fingerprint(),
+            seed=options.seed,
+        ),
+        covers=options.covers or f"What the fitted projects recorded as {options.target.field}.",
+        currency=currency,
+        price_year=price_year,
+        index=index,
+        scope=_scope(data, options),
+        response=options.target,
+        n=data.n,
+        inputs=[source for field, source in data.inputs.items() if field in used],
+        columns=columns,
+        function=regression.function if regression else trained.function,
+        errors=regression.errors if regression else None,
+        conformal=_conformal(procedure, recipe) if procedure.is_conformal(recipe) else None,
+    )
+    return artifact, diagnostics
+
+
+def _accuracy(method: str, data: Dataset, held: HeldOut) -> Accuracy:
+    inside = (held.lower <= data.response) & (data.response <= held.upper)
+    covered = None if np.isnan(held.lower).all() else inside.astype(float)
+    predicted = data.to_costs(held.centre)
+    return accuracy_of(method, data.costs, predicted, data.response - held.centre, covered)
+
+
+def leave_one_out(data: Dataset, regression: Regression) -> HeldOut:
+    """From e/(1 − h), with no refit."""
+    centre, half = (
+        data.response - regression.held_out_residuals,
+        regression.held_out_half_widths(LEVEL),
+    )
+    return HeldOut(centre, centre - half, centre + half)
+
+
+def _validate(
+    procedure: Procedure, recipe: Recipe, regression: Regression | None, progress: Progress
+) -> tuple[HeldOut, Validation]:
+    """Whatever chose the model is repeated inside each fold, and that error is the headline."""
+    data, rows, naive = procedure.data, np.arange(procedure.data.n), None
+
+    def after_fold(number: int) -> None:
+        progress(0.1 + 0.8 * number / FOLDS, f"Validating on fold {number} of {FOLDS}")
+
+    if regression and not procedure.is_conformal(recipe):
+        method, held = "leave_one_out", leave_one_out(data, regression)
+    else:
+        plain = not procedure.chooses
+        method = "cross_validation"
+        held = procedure.cross_validate(
+            lambda _: recipe, rows, FOLDS, plain, after_fold if plain else None
+        )
+    if procedure.chooses:
+        naive, method = _accuracy(method, data, held), "nested_cross_validation"
+        held = procedure.cross_validate(procedure.choose, rows, FOLDS, True, after_fold)
+    if method == "leave_one_out":
+        blind = HeldOut.empty(data.n)
+        blind.centre = (data.response.sum() - data.response) / (data.n - 1)
+    else:
+        blind = procedure.cross_validate(lambda _: Recipe(()), rows)
+    blind.centre[np.isnan(held.centre)] = np.nan
+    blind_error = _accuracy(method, data, blind).mean_absolute_percentage_error
+    return held, Validation(
+        **dict(_accuracy(method, data, held)), naive=naive, mean_cost_error=blind_error
+    )
+
+
+def _conformal(procedure: Procedure, recipe: Recipe) -> Conformal:
+    folds, errors = procedure.conformal_folds(recipe, np.arange(procedure.data.n))
+    # Duan's smearing: the mean of a cost whose logarithm has these errors.
+    ratio = float(np.mean(np.exp(np.clip(errors, -20, 20)))) if procedure.data.logarithmic else 1.0
+    return Conformal(folds=folds, mean_ratio=ratio)
+
+
+def _subsets(procedure: Procedure) -> list[RankedSubset]:
+    return [
+        RankedSubset(**vars(subset) | {"terms": procedure.data.labels(sorted(subset.terms))})
+        for subset in best_subsets(procedure.candidates(np.arange(procedure.data.n)), SUBSETS_SHOWN)
+    ]
+
+
+def _importances(procedure: Procedure, recipe: Recipe, trained: Trained) -> dict[str, float]:
+    """How much the squared error grows when one input is shuffled, as shares that sum to one."""
+    data, random = procedure.data, np.random.default_rng(procedure.options.seed)
+    matrix = procedure.design(recipe, np.arange(data.n))
+    fields = [data.columns[column].fields for column in data.columns_of(recipe.terms)]
+    base, growth = np.mean((trained.predict(matrix) - data.response) ** 2), {}
+    for name in dict.fromkeys(field for names in fields for field in names):
+        touched, losses = np.array([name in names for names in fields]), []
+        for _ in range(SHUFFLES):
+            shuffled = np.where(touched, random.permutation(matrix), matrix)
+            losses.append(np.mean((trained.predict(shuffled) - data.response) ** 2))
+        growth[name] = max(float(np.mean(losses) - base), 0.0)
+    return {name: value / (sum(growth.values()) or 1) for name, value in growth.items()}
+
+
+def _scope(data: Dataset, options: FitOptions) -> Scope:
+    """A model speaks only for the one country or technology that all its projects share."""
+    projects = [row.project for row in data.sample.rows]
+    countries = {project.country for project in projects}
+    technologies = {project.technology or "hydro" for project in projects}
+    no_tunnel = ScopeLimit(
+        field="tunnel_length_m", upper=0, unit="m", covers="plants without tunnels"
+    )
+    return Scope(
+        country=countries.pop() if len(countries) == 1 else None,
+        technology=technologies.pop() if len(technologies) == 1 else None,
+        limits=[no_tunnel] if options.without_tunnels else [],
+    )

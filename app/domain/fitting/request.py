@@ -1,0 +1,130 @@
+"""What a user asks to have fitted."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from app.domain.costing.artifact import Response
+from app.domain.prices.conversion import PriceOptions
+from app.domain.schema import Flag, Label, Level, Reference, Seed, Text, example
+
+Method = Literal["ols", "neural", "auto"]
+Selection = Literal["none", "backward_p", "aicc", "press", "best_subset"]
+NetworkSize = Literal["small", "medium", "large"]
+SpecificationName = Literal[
+    "belbo-total",
+    "belbo-partial",
+    "belbo-per-mw",
+    "belbo-per-kwh",
+    "sahin-regression",
+    "sahin-network",
+]
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A publication's model, without its coefficients."""
+
+    response: Response
+    terms: tuple[str, ...]
+    method: Method = "ols"
+    without_tunnels: bool = False
+
+
+_BELBO = (
+    *("capacity_mw", "square(capacity_mw)", "square(penstock_diameter_m)"),
+    *("construction_year", "construction_time_years"),
+)
+_SAHIN = (
+    *("design_discharge_m3s", "design_head_m", "tunnel_length_m"),
+    *("transmission_line_km", "flood_100y_m3s"),
+)
+_SAHIN_NETWORK = (
+    *_SAHIN,
+    *("capacity_mw", "mean_discharge_m3s", "channel_length_m", "penstock_length_m"),
+    *("penstock_diameter_m", "flood_5y_m3s", "catchment_km2"),
+)
+SPECIFICATIONS: dict[SpecificationName, Specification] = {
+    "belbo-total": Specification(
+        Response(),
+        (*_BELBO, "dam_height_m", "log(waterway_length_m)", "has_shaft"),
+        without_tunnels=True,
+    ),
+    "belbo-partial": Specification(
+        Response(field="partial_cost"),
+        (*_BELBO, "waterway_length_m", "square(waterway_length_m)"),
+        without_tunnels=True,
+    ),
+    "belbo-per-mw": Specification(Response(per="capacity_mw"), ("construction_year",)),
+    "belbo-per-kwh": Specification(
+        Response(transform="identity", per="annual_production_kwh"), ("construction_year",)
+    ),
+    "sahin-regression": Specification(Response(transform="identity"), _SAHIN),
+    "sahin-network": Specification(Response(transform="identity"), _SAHIN_NETWORK, "neural"),
+}
+
+
+class FitOptions(PriceOptions):
+    """`currency` and `price_year` are the model's: the costs' own, and their latest, unless given."""
+
+    method: Method | None = None
+    """`ols` where there are terms, and else `auto`, unless given."""
+    response: Response | None = None
+    """ln(actual_cost), unless given."""
+    terms: list[Label] | None = None
+    """`x`, `log(x)`, `square(x)`, `cube(x)`, `sqrt(x)` or `a:b`. Proposed, unless given."""
+    specification: SpecificationName | None = None
+    """A publication's method, response and terms, for what is not given."""
+    selection: Selection = "none"
+    network_size: NetworkSize | None = None
+    """0.75m, m or 2m + 1 hidden units for m inputs. Chosen by cross-validation, unless given."""
+    intervals: Literal["exact", "conformal"] = "exact"
+    """For a regression. A network's are always conformal."""
+    exclude: list[Label] = Field(default_factory=list)
+    """Projects to leave out, by id, external_id or name."""
+    convert_currencies: Flag = False
+    """Allow costs in several currencies, and bring them to one."""
+    seed: Seed = 0
+    title: Label | None = None
+    covers: Annotated[Text, Field(max_length=2000)] | None = None
+    """What the costs include, for the card and for every estimate."""
+
+    @model_validator(mode="after")
+    def _filled_in(self) -> Self:
+        if self.specification:
+            published = SPECIFICATIONS[self.specification]
+            self.method = self.method or published.method
+            self.response = self.response or published.response
+            self.terms = list(published.terms) if self.terms is None else self.terms
+        chooses_terms = self.terms is not None or self.selection != "none"
+        self.method = self.method or ("ols" if chooses_terms else "auto")
+        if self.method == "ols" and self.network_size:
+            raise ValueError("network_size is for the method neural. Leave it out.")
+        return self
+
+    @property
+    def target(self) -> Response:
+        return self.response or Response()
+
+    @property
+    def without_tunnels(self) -> bool:
+        return bool(self.specification and SPECIFICATIONS[self.specification].without_tunnels)
+
+
+class FitRequest(FitOptions):
+    model_config = example({"portfolio": "example", "method": "ols", "terms": ["log(capacity_mw)"]})
+
+    portfolio: Label
+
+
+class ScoreRequest(PriceOptions):
+    """Costs are compared in the model's own money, unless `currency` or `price_year` is given."""
+
+    model_config = example({"portfolio": "example"})
+
+    portfolio: Label
+    compare_with: Reference | None = None
+    """Another model or version, scored on the same projects."""
+    level: Level = 0.95
+    year_trend: Literal["hold", "extend"] = "hold"

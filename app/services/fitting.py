@@ -1,0 +1,103 @@
+"""Fitting a model, reading its diagnostics, and scoring any model on a portfolio."""
+
+from collections.abc import Callable
+
+from app.domain.analysis.costs import Pricer
+from app.domain.costing.artifact import Artifact
+from app.domain.costing.card import card_of
+from app.domain.costing.estimate import EstimateOptions
+from app.domain.errors import NotFound
+from app.domain.fitting.dataset import prepare
+from app.domain.fitting.reports import Diagnostics, FitResult, Score
+from app.domain.fitting.request import FitOptions, FitRequest, ScoreRequest
+from app.domain.jobs import Job
+from app.domain.notes import Notes
+from app.domain.progress import Progress
+from app.domain.project import Project
+from app.domain.schema import Name, Schema
+from app.services import projects
+from app.services.context import Context
+from app.services.estimates import estimator
+from app.services.jobs import records
+
+
+class FitJob(Schema):
+    name: Name
+    request: FitRequest
+
+
+def start(context: Context, name: str, request: FitRequest) -> Job:
+    """What can be told from the rows alone is refused now, and not by a failed job."""
+    context.models.check_name(name)
+    rows: list[Project] = list(projects.in_portfolio(context, request.portfolio))
+    prepare(rows, request, context.price_levels(request), context.settings, Notes())
+    return records.submit(context, "fit", FitJob(name=name, request=request))
+
+
+def run_job(context: Context, stored_request: str, progress: Progress) -> Callable[[], FitResult]:
+    job = FitJob.model_validate_json(stored_request)
+    rows: list[Project] = list(projects.in_portfolio(context, job.request.portfolio))
+    return fit_projects(context, job.name, rows, job.request, progress)
+
+
+def fit_projects(
+    context: Context, name: str, rows: list[Project], options: FitOptions, progress: Progress
+) -> Callable[[], FitResult]:
+    """Fits now, and returns the function that stores the result as the next version."""
+    notes, levels = Notes(), context.price_levels(options)
+    data = prepare(rows, options, levels, context.settings, notes)
+    from app.domain.fitting.fit import fit
+
+    index = str(levels.series(options.index).ref) if options.index else None
+    artifact, report = fit(name, data, options, index, notes, progress)
+
+    def save() -> FitResult:
+        stored = context.models.add(name, artifact, report.model_dump_json())
+        return FitResult(
+            **dict(card_of(stored)),
+            left_out=report.left_out,
+            warnings=report.warnings,
+            assumptions=report.assumptions,
+        )
+
+    return save
+
+
+def _stored_diagnostics(context: Context, artifact: Artifact) -> Diagnostics | None:
+    text = context.models.diagnostics(artifact)
+    return Diagnostics.model_validate_json(text) if text else None
+
+
+def diagnostics(context: Context, artifact: Artifact) -> Diagnostics:
+    if (found := _stored_diagnostics(context, artifact)) is None:
+        raise NotFound(
+            f"{artifact.ref} was not fitted here, so there are no rows to diagnose. Its card has "
+            "its error figures, and /scores tests it on a portfolio.",
+            code="no_diagnostics",
+        )
+    return found
+
+
+def score(context: Context, artifact: Artifact, request: ScoreRequest) -> Score:
+    from app.domain.fitting import scoring
+
+    rows: list[Project] = list(projects.in_portfolio(context, request.portfolio))
+    money = (request.currency or artifact.currency, request.price_year or artifact.price_year)
+    shared = request.model_dump(exclude={"portfolio", "compare_with"})
+    options = EstimateOptions(**shared | {"currency": money[0], "price_year": money[1]})
+    models = [
+        artifact,
+        *([context.models.get(request.compare_with)] if request.compare_with else []),
+    ]
+    estimators = [
+        estimator(context, options.model_copy(update={"model": str(m.ref)})) for m in models
+    ]
+    notes, ids = Notes(), {project.stored_id for project in rows}
+    for model in models:
+        report = _stored_diagnostics(context, model)
+        if seen := report and sum(row.project_id in ids for row in report.rows):
+            message = f"{model.ref} was fitted on {seen} of these projects, so this flatters it."
+            notes.warn("scored_on_fitted_rows", "portfolio", message)
+    rival = (str(models[1].ref), estimators[1]) if request.compare_with else None
+    pricer = Pricer(context.price_levels(request), money, artifact.index)
+    return scoring.score(rows, artifact, estimators[0], rival, pricer, notes)
