@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from app.commands import database, estimate, fit, keys, serve
+from app.commands import database, estimate, fit, keys, screen, serve
 from app.domain.errors import HydrocostError
 
 cli = typer.Typer(
@@ -15,6 +15,7 @@ cli = typer.Typer(
 )
 cli.command()(serve.serve)
 cli.command()(estimate.estimate)
+cli.command()(screen.screen)
 cli.command()(fit.fit)
 cli.add_typer(keys.commands, name="keys")
 cli.add_typer(database.commands, name="db")

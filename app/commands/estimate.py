@@ -1,5 +1,3 @@
-from typing import Annotated
-
 import typer
 from pydantic import TypeAdapter
 
@@ -21,7 +19,7 @@ def estimate(
     index: common.Index = None,
     escalation_rate: common.EscalationRate = None,
     exchange_rate: common.ExchangeRate = None,
-    year_trend: Annotated[str, typer.Option(help="hold or extend.")] = "hold",
+    year_trend: common.YearTrend = "hold",
     output_format: common.Format = "table",
     output: common.Output = None,
     columns: common.Columns = None,

@@ -40,7 +40,7 @@ def _cell(value: Value) -> str:
 
 def print_table(sheet: Sheet, headers: Sequence[str] | None = None) -> None:
     """Those of the named columns that hold anything."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     shown = []
     for header in sheet.headers if headers is None else headers:
         position = sheet.headers.index(header)
@@ -49,7 +49,10 @@ def print_table(sheet: Sheet, headers: Sequence[str] | None = None) -> None:
             shown.append(position)
             text = isinstance(values[0], str)
             table.add_column(
-                header, justify="left" if text else "right", overflow="fold", no_wrap=not text
+                header.replace("_", "\n") if not text else header,
+                justify="left" if text else "right",
+                overflow="fold",
+                no_wrap=not text,
             )
     for row in sheet.rows:
         table.add_row(*(Text(_cell(row[position])) for position in shown))

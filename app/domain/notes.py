@@ -75,11 +75,13 @@ def commonest(results: Sequence[Noted]) -> Notes:
             assumptions.setdefault((item.field, value), []).append(item)
 
     def lead(same: Sequence[object]) -> str:
-        return f"In {len(same)} of {len(results)}{'' if len(set(same)) == 1 else ', for example'}:"
+        if len(set(same)) > 1:
+            return f"In {len(same)} of {len(results)}, for example: "
+        return f"In {len(same)} of {len(results)}: " if len(same) < len(results) else ""
 
     notes = Notes()
     for notices in warnings.values():
-        notes.warn(notices[0].code, notices[0].field, f"{lead(notices)} {notices[0].message}")
+        notes.warn(notices[0].code, notices[0].field, f"{lead(notices)}{notices[0].message}")
     for items in assumptions.values():
-        notes.assume(items[0].field, items[0].value, f"{lead(items)} {items[0].reason}")
+        notes.assume(items[0].field, items[0].value, f"{lead(items)}{items[0].reason}")
     return notes

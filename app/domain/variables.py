@@ -3,7 +3,7 @@
 from typing import Any
 
 from app.domain.categories import region_of
-from app.domain.notes import Assumption
+from app.domain.notes import Assumption, Notes
 from app.domain.project import PARTS, Project
 
 HIGH_HEAD_M = 300
@@ -108,3 +108,11 @@ class Variables:
             values["head_class"] = (
                 "low" if head < LOW_HEAD_M else "high" if head > HIGH_HEAD_M else "medium"
             )
+
+
+def report_assumed(projects: list[Variables], names: list[str], notes: Notes) -> None:
+    """What had to be assumed for these variables, once for all the projects."""
+    for name in dict.fromkeys(base for variable in names for base in rests_on(variable)):
+        if assumed := [project.assumed[name] for project in projects if name in project.assumed]:
+            value = assumed[0].value if len({item.value for item in assumed}) == 1 else None
+            notes.assume(name, value, f"In {len(assumed)} of {len(projects)}: {assumed[0].reason}")

@@ -7,8 +7,11 @@ from pydantic import BaseModel
 
 from app.files.export import Sheet, Value
 
-CARRIED = ("currency", "price_year")
-"""Repeated on every row, so that a CSV file's numbers keep their money."""
+
+def carried(fields: dict[str, Any]) -> dict[str, Value]:
+    """What is repeated on every row, so that a CSV file's numbers keep their money and model."""
+    names = ("currency", "price_year", "model", "price_model", "cost_basis")
+    return dict(flat({name: fields[name] for name in names if name in fields}))
 
 
 def flat(fields: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Value]]:
@@ -20,10 +23,10 @@ def flat(fields: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Value]
             yield prefix + name, value
 
 
-def table_of(name: str, items: Iterable[dict[str, Any]], carried: dict[str, Value]) -> Sheet:
+def table_of(name: str, items: Iterable[dict[str, Any]], common: dict[str, Value]) -> Sheet:
     rows = [dict(flat(item)) for item in items]
-    headers = dict.fromkeys(header for row in rows for header in row) | carried
-    return Sheet.of(name, headers or [name], (carried | row for row in rows))
+    headers = dict.fromkeys(header for row in rows for header in row) | common
+    return Sheet.of(name, headers or [name], (common | row for row in rows))
 
 
 def notes_sheet(fields: dict[str, Any]) -> Sheet:
@@ -40,5 +43,7 @@ def notes_sheet(fields: dict[str, Any]) -> Sheet:
 
 def result_sheets(result: BaseModel, *tables: str) -> list[Sheet]:
     fields = result.model_dump(mode="json")
-    carried = {name: fields[name] for name in CARRIED if name in fields}
-    return [*(table_of(name, fields[name], carried) for name in tables), notes_sheet(fields)]
+    return [
+        *(table_of(name, fields[name], carried(fields)) for name in tables),
+        notes_sheet(fields),
+    ]

@@ -7,6 +7,7 @@ from app.domain.finance.timing import (
     Stake,
     unit_stake,
     warn_of_growth,
+    warn_of_market_money,
     warn_of_partial_cost,
 )
 from app.domain.finance.trigger import (
@@ -62,13 +63,7 @@ def _project_trigger(
     options = request.model_copy(update={"currency": currency, "price_year": year})
     estimate, cost, model = estimator(context, options).assess(project)
     money = (estimate.currency, estimate.price_year)
-    if money != (currency, year):
-        notes.warn(
-            "market_money_assumed",
-            "currency" if currency is None else "price_year",
-            f"current_price was taken to be in {money[0]} at {money[1]} prices, as the estimate "
-            "is. If it is not, give currency and price_year.",
-        )
+    warn_of_market_money((currency, year), money, notes)
     notes.add(estimate)
     warn_of_partial_cost(model.artifact, notes)
     stake, terms = ProjectTerms(appraisal, money, context.price_levels(), notes).stake(

@@ -1,6 +1,7 @@
 """One router for each resource."""
 
 from app.api.routes import (
+    analyses,
     estimates,
     indices,
     jobs,
@@ -8,6 +9,7 @@ from app.api.routes import (
     models,
     price_models,
     projects,
+    screenings,
     system,
     timing,
 )
@@ -17,6 +19,8 @@ ROUTERS = (
     estimates.router,
     timing.router,
     projects.router,
+    screenings.router,
+    analyses.router,
     indices.router,
     models.router,
     price_models.router,

@@ -3,18 +3,29 @@
 from collections import Counter
 from collections.abc import Iterable
 
+import numpy as np
+
+from app.domain.analysis.left_out import LeftOut, left_out
 from app.domain.errors import InvalidInput, listing
 from app.domain.money import Money
 from app.domain.notes import Notes
 from app.domain.prices.conversion import PriceLevels, PriceOptions
 from app.domain.project import PARTIAL_COST_FIELDS, Project
+from app.domain.schema import SMALLEST, Floats
 
 
-def recorded(project: Project, field: str) -> list[Money]:
-    """The amounts that make up a money field or `partial_cost`, or none if any is missing."""
+def recorded(project: Project, field: str, keep_zero: bool = False) -> list[Money]:
+    """The amounts that make up a money field or `partial_cost`, or none if any is missing.
+
+    A cost of zero counts as missing, unless the caller wants to refuse it by name.
+    """
     names = PARTIAL_COST_FIELDS if field == "partial_cost" else (field,)
     amounts = [getattr(project, name) for name in names]
-    return amounts if all(amounts) else []
+    return (
+        amounts
+        if all(amounts) and (keep_zero or sum(m.amount for m in amounts) >= SMALLEST)
+        else []
+    )
 
 
 def common_money(
@@ -51,7 +62,7 @@ class Pricer:
 
     def real(self, project: Project, field: str) -> float | None:
         """Raises InvalidInput where there is no index or rate."""
-        amounts = recorded(project, field)
+        amounts = recorded(project, field, keep_zero=True)
         head = project.gross_head_m
         values = [
             self._levels.value(money, self.money, head, "price_year", self.notes, self._index)
@@ -66,3 +77,58 @@ class Pricer:
             for money in recorded(project, field)
         ]
         return sum(values) if values else None
+
+
+class Ledger:
+    """A portfolio's amounts as columns, with NaN where one is missing or cannot be converted."""
+
+    def __init__(
+        self,
+        projects: list[Project],
+        fields: Iterable[str],
+        options: PriceOptions,
+        levels: PriceLevels,
+        notes: Notes,
+    ) -> None:
+        self.projects = projects
+        amounts = [(p, money) for p in projects for field in fields for money in recorded(p, field)]
+        self._pricer = (
+            Pricer(levels, common_money(amounts, options, True, notes)) if amounts else None
+        )
+        self.currency = self._pricer.money[0] if self._pricer else None
+        self.price_year = self._pricer.money[1] if self._pricer else None
+        self._columns: dict[tuple[str, str], Floats] = {}
+        self._failures: dict[int, LeftOut] = {}
+
+    def column(self, field: str, prices: str) -> Floats:
+        """`prices` is "real" or "nominal"."""
+        if (field, prices) not in self._columns:
+            values = [self._amount(n, field, prices) for n in range(len(self.projects))]
+            self._columns[field, prices] = np.array(values, dtype=float)
+        return self._columns[field, prices]
+
+    def _amount(self, position: int, field: str, prices: str) -> float | None:
+        project = self.projects[position]
+        if self._pricer is None or not recorded(project, field):
+            return None
+        try:
+            return (self._pricer.real if prices == "real" else self._pricer.nominal)(project, field)
+        except InvalidInput as error:
+            reason = f"Its {field} has no {prices} value in {self.currency}. {error.detail}"
+            self._failures.setdefault(position, left_out(project, reason))
+            return None
+
+    @property
+    def left_out(self) -> list[LeftOut]:
+        return [self._failures[position] for position in sorted(self._failures)]
+
+    def report(self, notes: Notes) -> None:
+        if self._pricer:
+            notes.add(self._pricer.notes)
+        if failures := self.left_out:
+            notes.warn(
+                "costs_not_indexed",
+                "index",
+                f"{len(failures)} projects are only in the comparisons that need no conversion. "
+                f"For {failures[0].name}: {failures[0].reason}",
+            )

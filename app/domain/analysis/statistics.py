@@ -1,5 +1,6 @@
 """Tests on one sample, or on pairs."""
 
+import math
 import warnings
 
 import numpy as np
@@ -10,6 +11,14 @@ from app.domain.schema import Floats, Interval
 
 LEAST_PAIRS = 3
 EXACT_RANKS_UP_TO = 50
+
+
+def present(values: Floats) -> Floats:
+    return values[~np.isnan(values)]
+
+
+def optional(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)
 
 
 def varies(values: Floats) -> bool:

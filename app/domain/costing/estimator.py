@@ -62,6 +62,16 @@ class Estimator:
         estimate = self._summarise(model, prediction, case, notes)
         return estimate, prediction.distribution, model
 
+    def restate(self, project: Project, field: str, model: Model, notes: Notes) -> float:
+        """A project's own amount in the money of its estimate, by the road that the model takes."""
+        artifact, options = model.artifact, self.options
+        target = (options.currency or artifact.currency, options.price_year or artifact.price_year)
+        money: Money = getattr(project, field)
+        if (money.currency, money.price_year) == target:
+            return money.amount
+        local = self.levels.localise(money, artifact.currency, field, notes)
+        return self.levels.value(local, target, project.gross_head_m, field, notes, artifact.index)
+
     def _price(
         self, field: str, money: Money, artifact: Artifact, variables: Variables, notes: Notes
     ) -> float:

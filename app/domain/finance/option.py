@@ -55,6 +55,15 @@ class Option:
             return self.call.value(moneyness)
         return perpetual.option_value(moneyness, self.multiple)
 
+    def tabulated(self, moneyness: Floats) -> Floats:
+        """The value under the trigger, read from a table: quick enough for a simulation."""
+        return np.asarray(np.interp(moneyness, *self._table))
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        points = np.geomspace(1e-3, self.multiple, 4000)
+        return points, self.value(points)
+
     def decide(self, moneyness: float, chance_ever: float) -> Decision:
         if moneyness >= self.multiple * (1 - ROUNDING):
             return "invest_now"

@@ -182,5 +182,15 @@ class ProjectTerms:
 
 def warn_of_partial_cost(artifact: Artifact, notes: Notes) -> None:
     if artifact.response.field in PARTIAL_RESPONSES:
-        message = f"The investment is too low, as {artifact.name} covers less than the whole. "
+        message = f"The cost is too low, as {artifact.name} covers less than the whole. "
         notes.warn("partial_cost", "model", message + artifact.covers)
+
+
+def warn_of_market_money(named: OptionalMoney, used: tuple[str, int], notes: Notes) -> None:
+    if named != used:
+        notes.warn(
+            "market_money_assumed",
+            "currency" if named[0] is None else "price_year",
+            f"current_price was taken to be in {used[0]} at {used[1]} prices, as the cost is. "
+            "If it is not, give currency and price_year.",
+        )

@@ -22,7 +22,7 @@ from app.domain.notes import Notes
 from app.domain.prices.conversion import PriceLevels
 from app.domain.project import Project
 from app.domain.schema import Bounds, Floats
-from app.domain.variables import DERIVED, FIELDS, GIVEN_AS, rests_on
+from app.domain.variables import DERIVED, FIELDS, GIVEN_AS, report_assumed
 from app.domain.versioned import fingerprint
 
 SPARE_ROWS = 3
@@ -104,7 +104,7 @@ def prepare(
         data = _design(sample, terms, inputs, values, options, limits)
     _check(data, options, choosing)
     notes.add(sample.pricer.notes)
-    _report_assumed(sample.rows, list(values), notes)
+    report_assumed([row.variables for row in sample.rows], list(values), notes)
     return data
 
 
@@ -261,12 +261,3 @@ def _check(data: Dataset, options: FitOptions, choosing: bool) -> None:
             field="terms",
             code="no_variation",
         )
-
-
-def _report_assumed(rows: list[Row], names: list[str], notes: Notes) -> None:
-    for name in dict.fromkeys(base for variable in names for base in rests_on(variable)):
-        if assumed := [
-            row.variables.assumed[name] for row in rows if name in row.variables.assumed
-        ]:
-            value = assumed[0].value if len({item.value for item in assumed}) == 1 else None
-            notes.assume(name, value, f"In {len(assumed)} of {len(rows)} rows. {assumed[0].reason}")

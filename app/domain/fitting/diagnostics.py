@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import stats
 
+from app.domain.analysis.statistics import optional
 from app.domain.errors import listing
 from app.domain.fitting.dataset import Dataset
 from app.domain.fitting.regression import Regression
@@ -13,10 +14,6 @@ from app.domain.schema import Floats
 OUTLYING_RESIDUAL = 3
 OUTLYING_DISTANCE = 0.5
 FEW_ROWS_FOR_A_COLUMN = 10
-
-
-def _optional(values: Floats) -> list[float | None]:
-    return [None if value != value else value for value in values.tolist()]
 
 
 def _plot(name: str, x_label: str, x: Floats, y_label: str, y: Floats) -> Plot:
@@ -69,7 +66,10 @@ def rows_and_plots(
             | {"project_id": row.project.stored_id, "name": row.project.label, "outlier": outlier}
         )
         for row, outlier, *values in zip(
-            data.sample.rows, outliers.tolist(), *map(_optional, columns.values()), strict=True
+            data.sample.rows,
+            outliers.tolist(),
+            *(map(optional, column) for column in columns.values()),
+            strict=True,
         )
     ]
     return rows, [plot for plot in plots if plot.rows]

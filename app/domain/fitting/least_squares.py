@@ -49,6 +49,10 @@ class LeastSquares:
     def aicc(self) -> float:
         return aicc_of(self.rss, self.n, self.parameters)
 
+    @property
+    def standard_errors(self) -> Floats:
+        return np.asarray(np.sqrt(self.rss / self.freedom * (self._whitening**2).sum(axis=1)))
+
     def predict(self, matrix: Floats) -> Floats:
         """NaN for a row that the fit cannot speak for, such as one of a category it has not seen."""
         offsets = matrix - self._means

@@ -187,6 +187,12 @@ class PriceLevels:
         notes.assume(field, money.amount * rate, reason)
         return money.model_copy(update={"amount": money.amount * rate, "currency": currency})
 
+    def indices_used(self) -> list[VersionRef]:
+        uses = [use for done in self._done.values() for use in done.adjustment.indices]
+        return list(
+            dict.fromkeys(ref for use in uses for ref in (use.index, use.continued_by) if ref)
+        )
+
     def series(self, reference: str) -> IndexSeries:
         if reference not in self._series:
             self._series[reference] = self._find_index(reference)

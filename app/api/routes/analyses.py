@@ -1,0 +1,52 @@
+from fastapi import Response
+
+from app.api.downloads import TABLE_RESPONSES, FormatQuery, download, table_or_json
+from app.api.routing import Estimating, Reading, new_router
+from app.domain.analysis.driver_report import DriverRequest, Drivers
+from app.domain.analysis.overrun_report import AnalysisRequest, Overruns
+from app.domain.screening.supply import Supply, SupplyRequest
+from app.files.result_tables import carried, notes_sheet, table_of
+from app.services import analyses
+
+router = new_router("analyses")
+
+
+@router.post("/analyses/overruns", response_model=Overruns, responses=TABLE_RESPONSES)
+def analyse_overruns(
+    request: AnalysisRequest, context: Reading, table_format: FormatQuery = "json"
+) -> Overruns | Response:
+    """How far actual costs ran over budget, beside the published Norwegian figures."""
+    tables = ("comparisons", "uplifts", "production", "points", "left_out")
+    return table_or_json(analyses.overruns(context, request), table_format, *tables)
+
+
+@router.post("/analyses/drivers", response_model=Drivers, responses=TABLE_RESPONSES)
+def analyse_drivers(
+    request: DriverRequest, context: Reading, table_format: FormatQuery = "json"
+) -> Drivers | Response:
+    """Cost against year, construction time, region, owner type and any other category."""
+    tables = ("points", "trends", "comparisons", "waterway_types", "left_out")
+    return table_or_json(analyses.drivers(context, request), table_format, *tables)
+
+
+@router.post("/analyses/supply", response_model=Supply, responses=TABLE_RESPONSES)
+def analyse_supply(
+    request: SupplyRequest, context: Estimating, table_format: FormatQuery = "json"
+) -> Supply | Response:
+    """The supply curve and the expected path of building."""
+    supply = analyses.supply(context, request)
+    if table_format == "json":
+        return supply
+    fields = supply.model_dump(mode="json")
+    money = carried(fields)
+    sheets = [
+        table_of(
+            part,
+            ({"scenario": one["name"]} | row for one in fields["scenarios"] for row in one[part]),
+            money,
+        )
+        for part in ("curve", "path")
+    ]
+    return download(
+        [*sheets, table_of("unpriced", fields["unpriced"], {}), notes_sheet(fields)], table_format
+    )

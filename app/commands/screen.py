@@ -1,0 +1,95 @@
+from typing import Annotated, Any
+
+import typer
+
+from app.commands import common
+
+SHOWN = (
+    *("rank", "name", "median", "prediction_lower", "prediction_upper", "cost_per_kwh"),
+    *("probability_in_best_n", "budget", "probability_over_budget", "budget_disagrees"),
+    *("lcoe", "npv", "trigger_price", "decision", "model"),
+)
+
+
+def _market(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="The market")
+
+
+def screen(
+    invocation: typer.Context,
+    file: common.File,
+    model: common.ModelName = "auto",
+    price_year: common.PriceYear = None,
+    currency: common.Currency = None,
+    rank_by: Annotated[
+        str, typer.Option(help="Such as cost, npv or trigger_price.")
+    ] = "cost_per_kwh",
+    best_n: Annotated[int, typer.Option(help="For each project's chance of a top place.")] = 10,
+    correlation: Annotated[
+        float | None, typer.Option(help="Between projects' cost errors.")
+    ] = None,
+    seed: int = 0,
+    level: common.Level = 0.95,
+    index: common.Index = None,
+    escalation_rate: common.EscalationRate = None,
+    exchange_rate: common.ExchangeRate = None,
+    year_trend: common.YearTrend = "hold",
+    output_format: common.Format = "table",
+    output: common.Output = None,
+    current_price: Annotated[float | None, _market("Per MWh, in the results' money.")] = None,
+    drift: Annotated[float | None, _market("Of the price, a year.")] = None,
+    volatility: Annotated[float | None, _market("Of the price, a year.")] = None,
+    price_model: Annotated[str | None, _market("In place of drift and volatility.")] = None,
+    risk_free_rate: Annotated[float | None, _market("As a fraction.")] = None,
+    discount_rate: Annotated[float | None, _market("The required return.")] = None,
+    inflation: Annotated[float | None, _market("Marks the rates as nominal.")] = None,
+    licence_years: Annotated[float | None, _market("Time left to decide.")] = None,
+    lifetime_years: Annotated[int | None, _market("Of the plants.")] = None,
+    om_share: Annotated[float | None, _market("Of the investment, a year.")] = None,
+    variable_cost: Annotated[float | None, _market("Per MWh.")] = None,
+    preset: Annotated[str, _market("Fills the running costs that are left out.")] = "hydro",
+    columns: common.Columns = None,
+    country: common.Country = None,
+    file_currency: common.FileCurrency = None,
+    file_price_year: common.FilePriceYear = None,
+    money_scale: common.MoneyScale = None,
+    sheet: common.SheetName = None,
+    encoding: common.Encoding = None,
+    decimal_mark: common.DecimalMark = None,
+    date_order: common.DateOrder = None,
+    strict: common.Strict = False,
+) -> None:
+    """Rank a file's projects. Needs no server, and stores nothing."""
+    from app.commands import printing
+    from app.domain.notes import figure
+    from app.domain.screening.report import PortfolioMarket, ScreeningOptions
+    from app.files.screening_export import screening_sheets
+    from app.services import screenings
+
+    arguments = invocation.params
+    named = any(
+        arguments.get(name) is not None for name in PortfolioMarket.model_fields.keys() - {"preset"}
+    )
+    market = common.request_from(PortfolioMarket, arguments) if named else None
+    options = common.request_from(ScreeningOptions, arguments, market=market)
+    context = common.open_context()
+    rows = [project for _, project in common.read_file(context, arguments).projects]
+    findings = screenings.screen(context, rows, [row for row in rows if row.actual_cost], options)
+    chosen = printing.chosen_format(output_format, output)
+    record = findings.model_dump(mode="json") | {"request": options.model_dump(mode="json")}
+    sheets = screening_sheets(record, one_table=chosen == "csv")
+    if chosen != "table":
+        printing.write_result(chosen, output, sheets, findings.model_dump_json().encode())
+        return
+    typer.echo(
+        f"Ranked by {findings.rank_by}, in {findings.currency} at {findings.price_year} prices\n"
+    )
+    printing.print_table(sheets[0], SHOWN)
+    if total := findings.total:
+        typer.echo(
+            f"\nTotal {figure(total.median)}, with P10 {figure(total.p10)} and P90 {figure(total.p90)} "
+            f"at a correlation of {total.correlation:g}"
+        )
+    for row in findings.unranked:
+        printing.say(f"Not ranked: {row.name or row.external_id}. {row.error.detail}")
+    printing.print_notes(findings)

@@ -1,0 +1,1 @@
+"""Ranking a portfolio under uncertainty, and its supply curve."""

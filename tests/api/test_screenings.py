@@ -1,0 +1,206 @@
+import io
+import math
+
+import numpy as np
+import openpyxl
+import pytest
+from pytest import approx
+from scipy import stats
+
+from tests.support import (
+    PLANT,
+    ROOT,
+    add_projects,
+    assumed,
+    codes,
+    csv_rows,
+    fit,
+    money,
+    ok,
+    refused,
+    stored,
+    synthetic_projects,
+    upload,
+)  # fmt: skip
+
+MARKET = {
+    "current_price": 50,
+    "drift": 0,
+    "volatility": 0.17,
+    "risk_free_rate": 0.04,
+    "licence_years": 5,
+}
+EUROS = {"currency": "EUR", "price_year": 2025}
+LOG_SD = 0.2233 * math.sqrt(1.075)
+
+
+def screen(client, **request):
+    return ok(client.post("/v1/screenings", json={"portfolio": "p"} | request), 201)
+
+
+@pytest.fixture
+def example(client):
+    ok(upload(client, ROOT / "examples" / "fictional-portfolio.csv", strict=True), 201)
+    return client
+
+
+def test_budgets_are_indexed_and_checked_by_a_model_that_did_not_see_them(client):
+    budgets = [money(30e6, 2008), money(20e6), money(90e6), money(1e6, 1980)]
+    add_projects(client, [PLANT | {"budget": budget} for budget in budgets])
+    rows = {row["name"]: row for row in screen(client, rank_by="cost")["rows"]}
+    assert rows["p0"]["budget"] == approx(38.507e6, rel=2e-5)
+    assert (
+        rows["p1"]["estimate"]["model"]["name"],
+        rows["p1"]["budget_check"]["model"]["name"],
+    ) == ("norway-combined", "norway-total")
+    assert [rows[f"p{n}"]["budget_disagrees"] for n in range(4)] == [False, True, True, None]
+    assert codes(rows["p3"]) == ["budget_not_checked"]
+    total = {
+        row["name"]: row for row in screen(client, rank_by="cost", model="norway-total")["rows"]
+    }
+    assert total["p0"]["probability_over_budget"] == approx(
+        stats.t.cdf(math.log(50.357 / 38.507) / LOG_SD, 111), abs=1e-4
+    )
+
+
+@pytest.mark.parametrize("correlation", [0, 0.6])
+def test_the_chance_of_being_best_and_the_total(client, correlation):
+    add_projects(client, [PLANT | {"annual_production_gwh": gwh} for gwh in (12, 14)])
+    result = screen(client, best_n=1, correlation=correlation)
+    first, second = result["rows"]
+    assert (first["name"], first["rank"], second["rank"]) == ("p1", 1, 2)
+    by_hand = stats.norm.cdf(math.log(14 / 12) / (LOG_SD * math.sqrt(2 * (1 - correlation))))
+    assert (first["probability_in_best_n"], second["probability_in_best_n"]) == approx(
+        (by_hand, 1 - by_hand), abs=0.012
+    )
+    errors = np.random.default_rng(1).multivariate_normal(
+        [0, 0], [[1, correlation], [correlation, 1]], 200_000
+    )
+    totals = 50.357e6 * np.exp(LOG_SD * errors).sum(axis=1)
+    assert [result["total"]["p10"], result["total"]["p90"]] == approx(
+        np.quantile(totals, [0.1, 0.9]), rel=0.008
+    )
+
+
+def test_fully_correlated_percentiles_add_up(example):
+    result = screen(example, correlation=1)
+    assert result["total"]["p90"] == approx(
+        sum(row["estimate"]["p90"] for row in result["rows"]), rel=1e-3
+    )
+    assert "correlation" in assumed(screen(example))
+
+
+@pytest.mark.parametrize(
+    "by",
+    ["cost", "cost_per_kw", "cost_per_kwh", "budget", "probability_over_budget", "npv", "lcoe",
+     "break_even_price", "trigger_price", "option_value", "decision", "probability_ever"],
+)  # fmt: skip
+def test_every_ranking_is_in_order(example, by):
+    result = screen(example, market=MARKET, rank_by=by, best_n=4, **EUROS)
+    rows, order = result["rows"], ["invest_now", "near_trigger", "wait", "unlikely"]
+    values = [(row["estimate"] | row)["median" if by == "cost" else by] for row in rows]
+    values = list(map(order.index, values)) if by == "decision" else values
+    assert values == sorted(values, reverse=by in ("npv", "option_value", "probability_ever"))
+    assert len(rows) + len(result["unranked"]) == 13
+    chances = [row["probability_in_best_n"] for row in rows]
+    assert (sum(chances), chances[0] > 4 / 12 > chances[-1]) == (approx(4), True)
+
+
+def test_a_row_agrees_with_the_trigger_route(example):
+    row = screen(example, market=MARKET, **EUROS)["rows"][0]
+    trigger = ok(
+        example.post("/v1/triggers", json=MARKET | EUROS | {"project_id": row["project_id"]})
+    )
+    for name in (
+        "npv",
+        "lcoe",
+        "trigger_price",
+        "option_value",
+        "probability_ever",
+        "trigger_interval",
+        "decision",
+    ):
+        assert row[name] == approx(trigger[name])
+
+
+def test_the_example_shows_every_column(example):
+    identity = screen(example, market=MARKET, **EUROS)["id"]
+    rows = csv_rows(example.get(f"/v1/screenings/{identity}?format=csv").text)
+    assert [header for header in rows[0] if not any(row[header] for row in rows)] == []
+    assert (rows[-1]["name"], rows[-1]["error_code"]) == ("Fictional Willow", "outside_model_scope")
+    book = openpyxl.load_workbook(
+        io.BytesIO(example.get(f"/v1/screenings/{identity}?format=xlsx").content)
+    )
+    assert book.sheetnames == [
+        "screening",
+        "unranked",
+        "similar projects",
+        "assumptions",
+        "projects",
+    ]
+    said = {row[1]: row[2] for row in book["assumptions"].values}
+    assert (said["request_market_current_price"], said["correlation"]) == (50, 0.3)
+    assert "nve-small-plant@1" in said["indices"]
+
+
+def test_similar_projects_are_the_nearest_in_size(client):
+    built = synthetic_projects(40)
+    add_projects(client, built, "built")
+    add_projects(client, [{"capacity_mw": 4, "gross_head_m": 200, "actual_cost": money(5e7, 2008)}])
+    (row,) = screen(client, rank_by="cost")["rows"]
+    distances = [
+        math.hypot(math.log(b["capacity_mw"] / 4), math.log(b["gross_head_m"] / 200)) / math.sqrt(2)
+        for b in built
+    ]
+    assert [other["distance"] for other in row["similar_projects"]] == approx(sorted(distances)[:3])
+    other = screen(client, portfolio="built", rank_by="cost", reference_portfolio="p")["rows"][0]
+    assert other["similar_projects"][0]["indexed_cost"] == approx(5e7 * 1.72 / 1.34)
+
+
+def test_a_screening_is_a_record(store):
+    add_projects(store, synthetic_projects(20))
+    fit(store, terms=["log(capacity_mw)"])
+    ok(store.put("/v1/models/own/aliases/live", json={"version": 1}))
+    before, made = stored(store), screen(store, model="own@live", rank_by="cost_per_kw")
+    path = f"/v1/screenings/{made['id']}"
+    table = store.get(path + "?format=csv").text
+    add_projects(store, synthetic_projects(20, seed=4))
+    fit(store, terms=["log(capacity_mw)"])
+    ok(store.put("/v1/models/own/aliases/live", json={"version": 2}))
+    store.delete("/v1/portfolios/p")
+    assert (ok(store.get(path)), store.get(path + "?format=csv").text) == (made, table)
+    assert (made["models"], made["request"]["model"]) == (
+        [{"name": "own", "version": 1}],
+        "own@live",
+    )
+    ok(upload(store, store.get(path + "/projects?format=csv").content), 201)
+    assert stored(store) == before
+    assert [item["id"] for item in ok(store.get("/v1/screenings"))["items"]] == [made["id"]]
+    assert store.delete(path).status_code == 204
+    refused(store.get(path + "/projects"), status=404)
+
+
+def test_what_cannot_be_ranked_has_a_reason(client):
+    add_projects(client, [PLANT, {"capacity_mw": 50}])
+    result = screen(client)
+    assert (result["rows"], result["total"]) == ([], None)
+    assert {row["name"]: row["error"]["errors"][0]["field"] for row in result["unranked"]} == {
+        "p0": "annual_production_gwh",
+        "p1": "capacity_mw",
+    }
+    untimed = screen(client, rank_by="cost", market=MARKET)
+    assert (codes(untimed["rows"][0]), "market_money_assumed" in codes(untimed)) == (
+        ["not_timed"],
+        True,
+    )
+    refused(
+        client.post("/v1/screenings", json={"portfolio": "p", "rank_by": "npv"}), "needs a market"
+    )
+
+
+def test_the_regulators_small_plants_are_ranked(client, shared):
+    ok(upload(client, shared / "nve-plants-2022.csv"), 201)
+    result = screen(client, market=MARKET, **EUROS)
+    reasons = [row["error"]["code"] for row in result["unranked"]]
+    # One small plant has no production in the register.
+    assert (result["ranked"], reasons.count("missing_input"), len(reasons)) == (835, 1, 1754 - 835)
