@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: serve install test lint pin
+.PHONY: serve install test lint bench openapi pin
 
 serve: install
 	$(BIN)/hydrocost serve $(ARGS)
@@ -12,13 +12,19 @@ serve: install
 install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 2 $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(VENV)/.installed-dev $(VENV)-mlflow/.installed
+	$(BIN)/python -m benchmarks --mlflow $(VENV)-mlflow $(ARGS)
+
+openapi: install
+	$(BIN)/python -m scripts.write_openapi > docs/openapi.json
 
 pin: $(BIN)/uv
 	$(COMPILE) pyproject.toml --extra gis --group dev -o requirements-dev.txt
@@ -30,8 +36,15 @@ $(BIN)/uv:
 
 $(VENV)/.installed: pyproject.toml requirements.txt | $(BIN)/uv
 	$(INSTALL) -r requirements.txt -e .
+	$(BIN)/python -m compileall -q app
 	touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed requirements-dev.txt
 	$(INSTALL) -r requirements-dev.txt
+	touch $@
+
+# MLflow is only a baseline for the benchmarks, and its pins differ from ours.
+$(VENV)-mlflow/.installed: benchmarks/mlflow-requirements.txt | $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python $(VENV)-mlflow
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(VENV)-mlflow -r $<
 	touch $@

@@ -5,6 +5,7 @@ from typing import Literal
 
 from app.domain.errors import Failure
 from app.domain.fitting.reports import FitResult
+from app.domain.pumped_storage.reports import LinkScreening, Sensitivity
 from app.domain.schema import Result
 
 JobKind = Literal["fit", "pumped_storage_screening", "pumped_storage_sensitivity"]
@@ -26,4 +27,4 @@ class JobSummary(Result):
 
 
 class Job(JobSummary):
-    result: FitResult | None
+    result: FitResult | LinkScreening | Sensitivity | None

@@ -11,6 +11,7 @@ from app.domain.finance.price_model import PriceModel
 from app.domain.prices.conversion import IndexOptions, PriceLevels
 from app.domain.prices.exchange import ExchangeRates
 from app.domain.prices.index import IndexSeries
+from app.domain.pumped_storage.cost_basis import CostBasis
 from app.domain.versioned import VersionRef
 from app.resources import MODELS
 from app.services.catalog import Catalog, published_in
@@ -27,6 +28,9 @@ class Context:
         self.indices = Catalog(database, "index", "index", MODELS / "indices", IndexSeries)
         self.price_models = Catalog(
             database, "price_model", "price_model", MODELS / "price-models", PriceModel
+        )
+        self.cost_bases = Catalog(
+            database, "cost_basis", "cost_basis", MODELS / "cost-bases", CostBasis
         )
         rates = published_in(MODELS / "exchange-rates", ExchangeRates)["ecb"]
         self.rates = rates[max(rates)]

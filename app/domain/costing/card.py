@@ -4,7 +4,7 @@ from typing import Literal
 
 from scipy.special import stdtr
 
-from app.domain.costing.artifact import Artifact, Blend, LinearFunction, Response, Scope
+from app.domain.costing.artifact import Artifact, Blend, Errors, LinearFunction, Response, Scope
 from app.domain.costing.design import Input
 from app.domain.costing.validation import Validation
 from app.domain.schema import Result
@@ -59,6 +59,7 @@ def card_of(artifact: Artifact, parts: tuple[Artifact, ...] = ()) -> Card:
     """`parts` are the artifacts of a blend, whose inputs and scope are its own."""
     about, errors, function = artifact.about, artifact.errors, artifact.function
     limits = [limit for source in (artifact, *parts) for limit in source.scope.limits]
+    labels = [column.label for column in artifact.columns]
     freedom = errors or artifact.blend
     return Card(
         **artifact.model_dump(include=set(Card.model_fields) - {"scope", "inputs"}),
@@ -66,8 +67,10 @@ def card_of(artifact: Artifact, parts: tuple[Artifact, ...] = ()) -> Card:
         method=artifact.method,
         scope=artifact.scope.model_copy(update={"limits": limits}),
         inputs=[item for source in (artifact, *parts) for item in source.inputs],
-        terms=about.terms or [column.label for column in artifact.columns],
-        coefficients=_coefficients(artifact),
+        terms=about.terms or labels,
+        coefficients=coefficients_of(function, errors, labels)
+        if isinstance(function, LinearFunction)
+        else [],
         hidden_units=len(function.hidden_biases)
         if function and function.kind == "network"
         else None,
@@ -76,11 +79,10 @@ def card_of(artifact: Artifact, parts: tuple[Artifact, ...] = ()) -> Card:
     )
 
 
-def _coefficients(artifact: Artifact) -> list[Coefficient]:
-    function, errors = artifact.function, artifact.errors
-    if not isinstance(function, LinearFunction):
-        return []
-    terms = ["intercept", *(column.label for column in artifact.columns)]
+def coefficients_of(
+    function: LinearFunction, errors: Errors | None, labels: list[str]
+) -> list[Coefficient]:
+    terms = ["intercept", *labels]
     rows = []
     for position, estimate in enumerate([function.intercept, *function.coefficients]):
         error = errors.standard_errors[position] if errors else None

@@ -29,7 +29,7 @@ class Target:
     unit: str | None = None
     """The field's own unit."""
     with_unit: str = ""
-    """Headers that are known to be in the field's own unit."""
+    """Whole headers, such as a register's, that are known to be the field in its own unit."""
     needs_unit: bool = False
     """Whether a bare header is too ambiguous to read, as "Capacity" is."""
 
@@ -57,6 +57,13 @@ class Column:
         if self.target:
             return self.target.name
         return self.attribute and ATTRIBUTE_PREFIX + self.attribute
+
+    @property
+    def is_a_registers(self) -> bool:
+        """Whether the header is one that a register is known to use for the field."""
+        return bool(
+            self.target and squash(self.header) in map(squash, self.target.with_unit.split(","))
+        )
 
     def demote(self) -> None:
         self.target, self.unit, self.attribute = None, None, self.header
@@ -192,6 +199,7 @@ def _settle_rivals(columns: list[Column], currency: str | None, notes: Notes) ->
         winners = (
             [column for column in rivals if column.mapped]
             or [column for column in rivals if column.header.lower() == field]
+            or [column for column in rivals if column.is_a_registers]
             or [c for c in rivals if currency and c.unit and c.unit.currency == currency]
         )
         headers = listing(f'"{column.header}"' for column in rivals)

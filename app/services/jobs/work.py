@@ -9,7 +9,7 @@ from json import dumps
 from app.domain.errors import Failure, HydrocostError, Unavailable
 from app.domain.jobs import UNFINISHED, JobKind
 from app.domain.progress import Progress
-from app.services import fitting
+from app.services import fitting, pumped_storage
 from app.services.context import Context
 from app.services.jobs.records import Save
 from app.store import jobs as store
@@ -17,6 +17,8 @@ from app.store import jobs as store
 REPORT_SECONDS = 0.2
 HANDLERS: dict[JobKind, Callable[[Context, str, Progress], Save]] = {
     "fit": fitting.run_job,
+    "pumped_storage_screening": pumped_storage.run_screening,
+    "pumped_storage_sensitivity": pumped_storage.run_sensitivity,
 }
 
 log = logging.getLogger(__name__)

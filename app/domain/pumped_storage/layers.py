@@ -1,0 +1,83 @@
+"""Map layers, as they are asked for, described and held."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import StringConstraints
+
+from app.domain.imports import SkippedRow, TableOptions
+from app.domain.notes import Assumption, Notice
+from app.domain.pumped_storage.hydraulics import Reservoir
+from app.domain.schema import Label, Result
+
+LayerKind = Literal[
+    "reservoirs", "terrain", "roads", "lines", "lakes", "fjords", "plants", "protected_areas"
+]
+LayerId = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_-]{1,64}$")]
+
+
+class LayerOptions(TableOptions):
+    kind: LayerKind
+    """`lines` are power lines."""
+    name: Label | None = None
+    crs: Annotated[str, StringConstraints(pattern=r"^([Ee][Pp][Ss][Gg]:)?[0-9]{4,6}$")] | None = (
+        None
+    )
+    """Such as `EPSG:25833`, for a file that names no coordinate system."""
+    layer: Label | None = None
+    """Of a GeoPackage or a zip file that holds several."""
+
+
+class Layer(Result):
+    id: str
+    kind: LayerKind
+    name: str
+    created_at: datetime
+    crs: str
+    """That the file was read in."""
+    features: int
+    """That can be used. For terrain, its cells."""
+    repaired: list[SkippedRow]
+    """Outlines that were not valid, and were mended."""
+    skipped: list[SkippedRow]
+    """A reservoir that is skipped for its levels still counts as water that a link may not cross."""
+    columns: dict[str, str | None]
+    warnings: list[Notice]
+    assumptions: list[Assumption]
+
+
+@dataclass(slots=True)
+class Feature:
+    row: int
+    name: str
+    geometry: Any
+    """A shapely geometry, in longitude and latitude."""
+    reservoir: Reservoir | None = None
+    capacity_mw: float | None = None
+    """Of a plant."""
+    depth_m: float | None = None
+    level_m: float | None = None
+    """Of a lake."""
+
+
+@dataclass
+class Terrain:
+    heights: Any
+    """Rows of cells in metres, with NaN where there is no value."""
+    to_cell: tuple[float, float, float, float, float, float]
+    """a to f in: column = a·x + b·y + c, and row = d·x + e·y + f."""
+    crs: str
+    """As WKT."""
+
+
+@dataclass
+class Surroundings:
+    """All the layers of one request."""
+
+    reservoirs: list[Feature]
+    terrain: list[Terrain]
+    others: dict[str, list[Feature]]
+    """By kind, for the kinds that were given."""
+    protected_areas: dict[str, list[Feature]]
+    """By the layer's name."""
