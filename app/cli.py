@@ -6,6 +6,7 @@ import typer
 
 from app.commands import database, estimate, fit, keys, screen, serve
 from app.domain.errors import HydrocostError
+from app.runtime import collect_rarely
 
 cli = typer.Typer(
     help="What a hydropower project will cost, and how sure that is.",
@@ -22,6 +23,7 @@ cli.add_typer(database.commands, name="db")
 
 
 def main() -> None:
+    collect_rarely()
     try:
         cli()
     except HydrocostError as error:

@@ -1,25 +1,26 @@
 """Logs as one JSON object a line. They hold no request's content, and so no key and no cost."""
 
-import json
 import logging
 import sys
-import time
 import traceback
 from contextvars import ContextVar
+from datetime import UTC, datetime
+
+import orjson
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 
 def line(level: str, logger: str, fields: dict[str, object]) -> str:
-    moment = time.time()
-    stamp = time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(moment))
-    head = {"time": f"{stamp}.{int(moment % 1 * 1000):03d}Z", "level": level, "logger": logger}
-    return json.dumps(head | fields)
+    head = {"time": datetime.now(UTC), "level": level, "logger": logger}
+    return orjson.dumps(head | fields).decode()
 
 
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        fields: dict[str, object] = {"message": record.getMessage()}
+        fields: dict[str, object] = {
+            "message": record.getMessage().encode(errors="replace").decode()
+        }
         if identity := request_id.get():
             fields["request_id"] = identity
         if record.exc_info and record.exc_info[0]:

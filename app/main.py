@@ -2,11 +2,11 @@
 
 import gc
 
-from app.api.application import create_app
+from app.runtime import collect_rarely
+
+collect_rarely()
+
+from app.api.application import create_app  # noqa: E402
 
 app = create_app()
-
-# A batch makes a few hundred thousand objects and no cycles. By default the collector would walk
-# them, and everything imported so far, again and again.
 gc.freeze()
-gc.set_threshold(200_000, 50, 100)

@@ -5,6 +5,8 @@ import os
 import sys
 import threading
 
+from app.runtime import collect_rarely
+
 LOWEST_PRIORITY = 19
 
 
@@ -19,6 +21,8 @@ def main(identity: str) -> int:
         os.nice(LOWEST_PRIORITY)
     given = json.loads(sys.stdin.readline())
     threading.Thread(target=_end_with_parent, daemon=True).start()
+
+    collect_rarely()
 
     from app import logs
     from app.domain.errors import Unavailable

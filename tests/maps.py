@@ -104,13 +104,13 @@ def screen_links(client, reservoirs, route="screenings", **request):
     return finish(client, client.post(f"/v1/pumped-storage/{route}", json=request))
 
 
-def random_reservoirs(count, seed, span_km):
+def random_reservoirs(count, seed, span_km, points=12):
     """Star-shaped outlines."""
     random, features = np.random.default_rng(seed), []
-    angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+    angles = np.linspace(0, 2 * np.pi, points, endpoint=False)
     for n in range(count):
         centre = [EAST, NORTH] + random.uniform(-500, 500, 2) * span_km
-        radii = random.uniform(300, 1500, 12)
+        radii = random.uniform(300, 1500, points)
         outline = shapely.Polygon(
             centre + radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
         )

@@ -44,6 +44,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
         separate_input_output_schemas=False,
         lifespan=lifespan,
+        # FastAPI would hand requests to any OpenTelemetry exporter in the environment.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.context, app.state.gate, app.state.metrics = context, gate, CollectorRegistry()
     # include_router would build every route a second time, and match each request twice.

@@ -1,7 +1,8 @@
 """Request ids, the access log, metrics, and the last resort for an unexpected error."""
 
+import asyncio
 import logging
-import os
+import random
 import re
 import sys
 from time import perf_counter
@@ -14,6 +15,8 @@ from app.api.problems import METHODS, problem
 from app.domain.errors import Failure
 
 SECONDS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60)
+FLUSH_SECONDS = 0.02
+"""Access lines are written together, as a write for each would cost as much as its estimate."""
 SAFE_HEADERS = [(b"x-content-type-options", b"nosniff")]
 
 log = logging.getLogger(__name__)
@@ -31,11 +34,13 @@ class Observer:
             buckets=SECONDS,
             registry=registry,
         )
+        self._lines: list[str] = []
         self._series: dict[tuple[str, str, int], Histogram] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
+            self._flush()  # The lifespan has ended, and the loop may not turn again.
             return
         started, status, identity = perf_counter(), 0, _request_id(scope)
         logs.request_id.set(identity)
@@ -77,11 +82,17 @@ class Observer:
                 "duration_ms": round(seconds * 1000, 2),
                 "caller": caller and caller.id,
             }
-            sys.stderr.write(logs.line("info", __name__, fields) + "\n")
+            if not self._lines:
+                asyncio.get_running_loop().call_later(FLUSH_SECONDS, self._flush)
+            self._lines.append(logs.line("info", __name__, fields))
+
+    def _flush(self) -> None:
+        lines, self._lines = self._lines, []
+        sys.stderr.write("".join(f"{line}\n" for line in lines))
 
 
 def _request_id(scope: Scope) -> str:
     for name, value in scope["headers"]:
         if name == b"x-request-id" and _REQUEST_ID.fullmatch(value):
             return str(value.decode())
-    return os.urandom(8).hex()
+    return f"{random.getrandbits(64):016x}"

@@ -3,9 +3,11 @@
 from collections.abc import AsyncGenerator, Callable, Coroutine
 from typing import Annotated, Any
 
+import orjson
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.dependencies.utils import get_flat_params
 from fastapi.routing import APIRoute
+from pydantic import TypeAdapter, ValidationError
 from pydantic_core import from_json
 
 from app.domain.access import KeyScope
@@ -13,6 +15,8 @@ from app.domain.errors import BodyTooLarge, InvalidInput, suggestion
 from app.domain.limits import Limits
 from app.files.json_text import check_json_size
 from app.services.context import Context
+
+Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
 class Needs:
@@ -67,20 +71,48 @@ class GuardedRoute(APIRoute):
             raise TypeError(f"{self.path} must take one context, which names its scope.")
         return needs[0].scope
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handler, needed = super().get_route_handler(), self.needed_scope
+    def inner_handler(self) -> Handler:
+        return super().get_route_handler()
+
+    def get_route_handler(self) -> Handler:
+        handler, needed = self.inner_handler(), self.needed_scope
         known = [parameter.alias for parameter in get_flat_params(self.dependant)]
 
         async def guarded(request: Request) -> Response:
             scope = request.scope
-            caller = scope["caller"] = await scope["app"].state.gate.admit(request, needed)
-            if scope["query_string"]:
-                _refuse_unknown(request, known)
             bounded = BoundedRequest(scope, request.receive)
+            caller = scope["caller"] = await scope["app"].state.gate.admit(bounded, needed)
+            if scope["query_string"]:
+                _refuse_unknown(bounded, known)
             bounded.limits = caller.context.settings
             return await handler(bounded)
 
         return guarded
+
+
+class DirectRoute(GuardedRoute):
+    """For an async endpoint(body, context) whose work costs less than FastAPI's way of calling it.
+
+    It is called directly, and any request that is at fault is left to FastAPI.
+    """
+
+    def inner_handler(self) -> Handler:
+        usual = super().inner_handler()
+        assert self.body_field is not None
+        schema: Any = self.body_field.field_info.annotation
+        validate = TypeAdapter(schema).validator.validate_python
+
+        async def direct(request: Request) -> Response:
+            if request.headers.get("content-type") != "application/json":
+                return await usual(request)
+            try:
+                body = validate(await request.json())
+            except (InvalidInput, ValidationError):
+                return await usual(request)
+            result = await self.endpoint(body, request.scope["caller"].context)
+            return Response(orjson.dumps(result), media_type="application/json")
+
+        return direct
 
 
 def _refuse_unknown(request: Request, known: list[str]) -> None:

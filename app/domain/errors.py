@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import ClassVar
 
 
-@dataclass(slots=True)
+@dataclass
 class FieldError:
     """One thing to correct, and the field, column or row where it is."""
 
@@ -14,7 +14,7 @@ class FieldError:
     message: str
 
 
-@dataclass(slots=True)
+@dataclass
 class Failure:
     """Why one item of a batch, or a job, has no result."""
 

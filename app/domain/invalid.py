@@ -52,6 +52,8 @@ def _message(error: Mapping[str, Any], path: Sequence[object], root: Any) -> str
         return f"This field is not known.{suggestion(str(path[-1]), known)}{own}"
     if kind == "string_pattern_mismatch" and context["pattern"] in PATTERN_MESSAGES:
         return PATTERN_MESSAGES[context["pattern"]]
+    if kind == "greater_than_equal" and context["ge"] == schema.SMALLEST:
+        return f"This should be greater than 0, and at least {schema.SMALLEST:g}."
     text = TYPE_MESSAGES.get(kind) or str(error["msg"]).removeprefix("Value error, ")
     return text.replace("Input should", "This should").rstrip(".") + "."
 

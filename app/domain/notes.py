@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 
-@dataclass(slots=True, unsafe_hash=True)
+@dataclass(unsafe_hash=True)
 class Notice:
     """A reason to trust a result less. The code is stable; the message may be reworded."""
 
@@ -14,7 +14,7 @@ class Notice:
     message: str
 
 
-@dataclass(slots=True, unsafe_hash=True)
+@dataclass(unsafe_hash=True)
 class Assumption:
     """A value that the request left out or that was changed, and why this one was used."""
 

@@ -35,12 +35,6 @@ def _composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _not_vanishing(value: float) -> float:
-    if value < SMALLEST:
-        raise ValueError(f"Give a value of at least {SMALLEST:g}.")
-    return value
-
-
 def _not_a_number(value: object) -> object:
     if isinstance(value, int | float) or (isinstance(value, str) and "-" not in value[1:]):
         raise ValueError("Write the date as YYYY-MM-DD.")
@@ -77,7 +71,7 @@ def _text(longest: int) -> StringConstraints:
 
 Flag = Annotated[bool, Strict()]
 Real = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
-Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST), AfterValidator(_not_vanishing)]
+Positive = Annotated[float, Field(strict=True, ge=SMALLEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
 Share = Annotated[float, Fraction(0, 1)]
 Rate = Annotated[float, Fraction(-0.5, 0.99)]
@@ -124,7 +118,7 @@ def example(value: dict[str, Any]) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [value]})
 
 
-@dataclass(slots=True)
+@dataclass
 class Interval:
     """A range that holds the true value with probability `level`."""
 

@@ -12,7 +12,7 @@ from app.domain.schema import Name, Schema
 VersionNumber = Annotated[int, Field(ge=1, le=2**31 - 1)]
 
 
-@dataclass(slots=True, unsafe_hash=True)
+@dataclass(unsafe_hash=True)
 class VersionRef:
     """The exact version of a model, index or cost basis that a number came from."""
 

@@ -1,6 +1,9 @@
 """Estimating projects, inline or stored."""
 
+from collections.abc import Sequence
+
 from app.domain.costing.build_up import BuildUp, BuildUpRequest, build_up
+from app.domain.costing.bulk import batch_json
 from app.domain.costing.estimate import (
     Batch,
     BatchRequest,
@@ -9,6 +12,7 @@ from app.domain.costing.estimate import (
     EstimateRequest,
 )
 from app.domain.costing.estimator import Estimator
+from app.domain.project import Project
 from app.services import projects
 from app.services.context import Context
 
@@ -31,12 +35,19 @@ def estimate(context: Context, request: EstimateRequest) -> Estimate:
     return estimator(context, request).estimate(project)
 
 
-def estimate_batch(context: Context, request: BatchRequest) -> Batch:
+def _batch_projects(context: Context, request: BatchRequest) -> Sequence[Project]:
     if request.projects is None:
-        stored = projects.in_portfolio(context, str(request.portfolio))
-        return estimator(context, request).batch(stored)
+        return list(projects.in_portfolio(context, str(request.portfolio)))
     context.settings.check("max_rows", len(request.projects), "projects at once", "projects")
-    return estimator(context, request).batch(request.projects)
+    return request.projects
+
+
+def estimate_batch(context: Context, request: BatchRequest) -> Batch:
+    return estimator(context, request).batch(_batch_projects(context, request))
+
+
+def estimate_batch_as_json(context: Context, request: BatchRequest) -> list[bytes]:
+    return batch_json(estimator(context, request), _batch_projects(context, request))
 
 
 def build_up_investment(context: Context, request: BuildUpRequest) -> BuildUp:

@@ -1,14 +1,32 @@
 """Expected values are Belbo's (2016) and Şahin's (2009), or follow from their equations by hand."""
 
+import json
 import math
+from dataclasses import asdict
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from tests.support import PLANT, assumed, bounds, codes, csv_rows, money, ok, reference, refused
+from app.domain.costing.estimate import BatchRequest
+from app.services.estimates import estimate_batch
+from tests.support import (
+    PLANT,
+    add_projects,
+    assumed,
+    bounds,
+    codes,
+    csv_rows,
+    fit,
+    money,
+    ok,
+    reference,
+    refused,
+    synthetic_projects,
+)
 
 TURKISH_FIELDS = (
     *("design_discharge_m3s", "design_head_m", "tunnel_length_m"),
@@ -336,3 +354,70 @@ def test_every_published_model_has_a_full_card(api):
     assert total["inputs"][0]["fitted_range"] == {"lower": 1.2, "upper": 5.6}
     for name in ("norway-combined", "norway-budget-uplift"):
         assert "not validated on project rows" in cards[name]["caveats"][0]
+
+
+def _varied_projects(seed):
+    """Made-up projects of many shapes, with values on both sides of every range and scope."""
+    random, projects = np.random.default_rng(seed), []
+    spans = {
+        "capacity_mw": (0.8, 7), "annual_production_gwh": (3, 30), "gross_head_m": (10, 500),
+        "dam_height_m": (0, 35), "penstock_length_m": (100, 3000), "penstock_diameter_m": (0.2, 2.3),
+        "construction_time_years": (0.4, 4),
+    }  # fmt: skip
+    for shape in range(12):
+        names = [name for name in spans if random.random() < 0.92]
+        for n in range(250):
+            project = {name: random.uniform(*spans[name]) for name in names} | {"name": f'"{n}%b é'}
+            project |= {
+                "region": ["North", "west"][n % 2],
+                "county": "Agder",
+                "attributes": {"x": n},
+            }
+            project |= [
+                {
+                    "budget": money(
+                        random.uniform(5e5, 9e7), 2008 + n % 2, ["NOK", "EUR"][shape % 2]
+                    )
+                },
+                {"shaft_length_m": 100.0 * (n % 2), "tunnel_length_m": 50 * (n % 7 == 0)},
+                {
+                    "construction_year": int(random.integers(2000, 2020)),
+                    "planned_production_gwh": n + 1,
+                },
+                {name: value * random.uniform(0.02, 1.5) for name, value in LARGE_TURKISH.items()}
+                | {"country": "TR"},
+                {"construction_start": "2010-01-01", "commissioned_on": f"201{1 + n % 2}-01-01"},
+                {
+                    "attributes": {
+                        "waterway_length_m": random.uniform(100, 4000),
+                        "has_shaft": n % 2 == 0,
+                    }
+                },
+            ][shape // 2]
+            projects.append(project)
+    return projects
+
+
+@pytest.mark.parametrize(
+    "model",
+    ["auto", "norway-total", "norway-partial", "norway-per-kwh", "norway-combined", "own", "own@1"],
+)
+def test_a_large_batch_equals_its_projects_one_at_a_time(client, model):
+    if "own" in model:
+        add_projects(client, synthetic_projects(30))
+        fit(client, terms=["log(capacity_mw)"], intervals="conformal")
+        fit(client, terms=["capacity_mw", "square(capacity_mw)", "region:log(gross_head_m)"])
+    request = {
+        "model": model,
+        "projects": _varied_projects(len(model)),
+        "price_year": 2020,
+        "escalation_rate": 0.03,
+    }
+    together = ok(client.post("/v1/estimates/batch", json=request))
+    apart = asdict(estimate_batch(client.app.state.context, BatchRequest(**request)))
+    assert together["estimated"] > 200
+
+    def rounded(batch):
+        return json.loads(json.dumps(batch), parse_float=lambda text: float(f"{float(text):.10g}"))
+
+    assert rounded(together) == rounded(apart)

@@ -220,7 +220,8 @@ def test_the_terrain_check_on_real_ground(client):
         table = "name,lrwl_m,hrwl_m,volume_million_m3,area_km2,latitude,longitude\n"
         for column in (first, first + 60):
             longitude = west + (column + 0.5) * step
-            table += f"c{column},{profile[column] - depth},{profile[column]},1,1e-6,{latitude},{longitude}\n"
+            levels = f"{profile[column] - depth},{profile[column]}"
+            table += f"c{column},{levels},1,1e-6,{latitude},{longitude}\n"
         tunnel = np.linspace(profile[first], profile[first + 60], 61) - depth
         least = (profile[first : first + 61] - tunnel)[7:-7].min()  # Cells are 74 m wide here.
         if abs(least - 10) > 12:

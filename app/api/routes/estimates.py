@@ -1,9 +1,9 @@
 from fastapi import Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import TypeAdapter
+from fastapi.responses import StreamingResponse
 
 from app.api.downloads import TABLE_RESPONSES, FormatQuery, download
-from app.api.routing import Estimating, new_router
+from app.api.routing import DirectRoute, Estimating, new_router
 from app.domain.costing.build_up import BuildUp, BuildUpRequest
 from app.domain.costing.estimate import Batch, BatchRequest, Estimate, EstimateRequest
 from app.files.project_export import estimates_sheet
@@ -11,10 +11,7 @@ from app.services import estimates
 
 router = new_router("estimates")
 
-_BATCH = TypeAdapter(Batch)
 
-
-@router.post("/estimates")
 async def create_estimate(request: EstimateRequest, context: Estimating) -> Estimate:
     """Estimate what one project will cost, with intervals."""
     if estimates.needs_database(context, request):
@@ -22,15 +19,21 @@ async def create_estimate(request: EstimateRequest, context: Estimating) -> Esti
     return estimates.estimate(context, request)  # Quicker than the hop to a thread.
 
 
+router.add_api_route(
+    "/estimates", create_estimate, methods=["POST"], route_class_override=DirectRoute
+)
+
+
 @router.post("/estimates/batch", response_model=Batch, responses=TABLE_RESPONSES)
 def create_estimates(
     request: BatchRequest, context: Estimating, table_format: FormatQuery = "json"
 ) -> Response:
     """Estimate many projects. One that cannot be estimated gets an error in its place."""
-    batch = estimates.estimate_batch(context, request)
     if table_format == "json":
-        return Response(_BATCH.dump_json(batch), media_type="application/json")
-    return download([estimates_sheet(batch)], table_format)
+        pieces = estimates.estimate_batch_as_json(context, request)
+        length = {"Content-Length": str(sum(map(len, pieces)))}
+        return StreamingResponse(pieces, headers=length, media_type="application/json")
+    return download([estimates_sheet(estimates.estimate_batch(context, request))], table_format)
 
 
 @router.post("/estimates/build-up")

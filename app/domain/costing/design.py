@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from app.domain import lanes
 from app.domain.schema import Bounds, Flag, Label, Positive, Real, Schema, Text
 
 Transform = Literal["identity", "log", "square", "cube", "sqrt"]
@@ -14,11 +15,11 @@ Value = float | str
 """An input as a predictor takes it: a number, a flag as 0 or 1, or a category's level."""
 
 TRANSFORMS: dict[Transform, Callable[[float], float]] = {
-    "identity": float,
-    "log": math.log,
+    "identity": lambda x: x,
+    "log": lanes.log,
     "square": lambda x: x * x,
     "cube": lambda x: x * x * x,
-    "sqrt": math.sqrt,
+    "sqrt": lanes.sqrt,
 }
 
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
+from app.domain import lanes
 from app.domain.errors import InvalidInput
 from app.domain.schema import Floats
 
@@ -32,7 +33,7 @@ class Distribution(ABC):
     def money(self, response: float) -> float:
         """A cost is never under zero, so a linear model's lower tail is cut there."""
         if self.logarithmic:
-            return math.exp(response) * self.multiplier
+            return lanes.exp(response) * self.multiplier
         return max(response, 0.0) * self.multiplier
 
     def response(self, cost: float) -> float:
@@ -102,7 +103,7 @@ class Student(Distribution):
     @property
     def mean(self) -> float:
         """exp(fit) is the median of a logarithmic model, and the mean is exp(s²/2) times that."""
-        shift = self.residual_scale**2 / 2 if self.logarithmic else 0.0
+        shift = self.residual_scale * self.residual_scale / 2 if self.logarithmic else 0.0
         return self.money(self.centre + shift)
 
     def bounds(self, level: float) -> tuple[float, float]:

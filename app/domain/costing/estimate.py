@@ -54,7 +54,7 @@ class BatchRequest(EstimateOptions):
         return self
 
 
-@dataclass(slots=True)
+@dataclass
 class Estimate:
     """What a project will cost. Every amount is in `currency` at `price_year` prices."""
 
@@ -83,7 +83,7 @@ class Estimate:
     assumptions: list[Assumption]
 
 
-@dataclass(slots=True)
+@dataclass
 class BatchItem:
     """One project's outcome: either `estimate` or `error` is set."""
 
@@ -94,7 +94,7 @@ class BatchItem:
     error: Failure | None
 
 
-@dataclass(slots=True)
+@dataclass
 class Batch:
     """One result for each project, in order."""
 

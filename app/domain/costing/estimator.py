@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain
 
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.distribution import Distribution
@@ -37,17 +38,23 @@ class Estimator:
     def estimate(self, project: Project) -> Estimate:
         return self.assess(project)[0]
 
+    def batch_item(self, project: Project) -> BatchItem:
+        item = BatchItem(project.stored_id, project.external_id, project.name, None, None)
+        try:
+            item.estimate = self.assess(project)[0]
+        except InvalidInput as error:
+            item.error = error.failure()
+        return item
+
     def batch(self, projects: Iterable[Project]) -> Batch:
-        results, failed = [], 0
-        for project in projects:
-            item = BatchItem(project.stored_id, project.external_id, project.name, None, None)
-            try:
-                item.estimate = self.assess(project)[0]
-            except InvalidInput as error:
-                item.error = error.failure()
-                failed += 1
-            results.append(item)
+        results = [self.batch_item(project) for project in projects]
+        failed = sum(item.error is not None for item in results)
         return Batch(results, len(results) - failed, failed)
+
+    def variables_read(self) -> set[str]:
+        """Every variable that may be a model's input or decide its scope."""
+        models = [self._model] if self._model else chain.from_iterable(self._auto_order.values())
+        return {name for model in models for name in (*model.fields, *model.limited)}
 
     def assess(self, project: Project) -> tuple[Estimate, Distribution, Model]:
         """The estimate, its whole distribution in the same money, and the model behind them."""

@@ -1,12 +1,13 @@
 """The one predictor: from an artifact and a project to a distribution of cost."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from operator import mul
+from operator import mul, sub
+from typing import cast
 
 import numpy as np
 
+from app.domain import lanes
 from app.domain.costing.artifact import Artifact, Errors, LinearFunction
 from app.domain.costing.design import Design, Value
 from app.domain.costing.distribution import CrossConformal, Distribution, Student
@@ -25,7 +26,7 @@ DISAGREEMENT = 3.0
 REFERENCE_BUDGET = 1e6
 
 
-@dataclass(slots=True)
+@dataclass
 class Contribution:
     """What one input does to the cost, against its value in the reference plant.
 
@@ -57,6 +58,7 @@ class Model(ABC):
         self.ref = artifact.ref
         self.fields = fields
         """The variables that the model reads."""
+        self.limited = [limit.field for limit in artifact.scope.limits]
         self.money = (artifact.currency, artifact.price_year)
         self.reads_money = any(name in MONEY_FIELDS for name in fields)
 
@@ -132,7 +134,7 @@ class SingleModel(Model):
         contributions = self._contributions(values, row, reference_multiplier)
         if per:
             contributions.append(per)
-        reference = math.exp(self._reference) if self._logarithmic else self._reference
+        reference = lanes.exp(self._reference) if self._logarithmic else self._reference
         return Prediction(distribution, reference * reference_multiplier, contributions)
 
     def _row(self, values: list[Value]) -> list[float]:
@@ -166,12 +168,12 @@ class SingleModel(Model):
         errors, conformal, exact = self.artifact.errors, self.artifact.conformal, None
         if errors:
             scale = errors.residual_scale
-            fit_sd = math.sqrt(self._fit_variance(errors, values, row, outside))
+            fit_sd = lanes.sqrt(self._fit_variance(errors, values, row, outside))
             exact = Student(
                 centre,
                 fit_sd,
                 scale,
-                math.hypot(scale, fit_sd),
+                lanes.sqrt(scale * scale + fit_sd * fit_sd),
                 errors.degrees_of_freedom,
                 self._logarithmic,
                 multiplier,
@@ -199,8 +201,8 @@ class SingleModel(Model):
         if errors.column_means is not None:
             if self._covariance is None:
                 return variance
-            offset = np.subtract(row, errors.column_means)
-            return variance + max(float(offset @ self._covariance @ offset), 0.0)
+            offsets = list(map(sub, row, errors.column_means))
+            return variance + max(lanes.quadratic_form(offsets, self._covariance), 0.0)
         # No covariance matrix: take the mean leverage p/n, and add each overshoot times its error.
         variance *= len(errors.standard_errors)
         if outside:
@@ -240,7 +242,7 @@ class SingleModel(Model):
     def _warn_if_cost_falls(
         self, position: int, values: list[Value], centre: float, notes: Notes
     ) -> None:
-        source, value = self.artifact.inputs[position], float(values[position])
+        source, value = self.artifact.inputs[position], cast(float, values[position])
         assert source.fitted_range is not None
         per = self.artifact.response.per
         per_itself = per is not None and PER_VARIABLE[per][0] == source.field
@@ -252,7 +254,7 @@ class SingleModel(Model):
                 continue
             other, ratio = self._centre(row), smaller / value if per_itself else 1.0
             if smaller < value and ratio > 0:
-                other = other + math.log(ratio) if self._logarithmic else other * ratio
+                other = other + lanes.log(ratio) if self._logarithmic else other * ratio
                 if other > centre + 1e-13 * abs(centre):
                     notes.warn(
                         "cost_falls_with_size",
@@ -286,7 +288,7 @@ class SingleModel(Model):
                 name,
                 None if position is None else values[position],
                 None if position is None else references[position],
-                math.exp(min(effect, 700)) if logarithmic else None,
+                lanes.exp(min(effect, 700)) if logarithmic else None,
                 None if logarithmic else effect * multiplier,
             )
             for (name, position), effect in zip(
@@ -309,6 +311,7 @@ class BlendedModel(Model):
                     field="blend.parts",
                 )
         self._first, self._second = first, second
+        self.limited = first.limited + second.limited
 
     def shortfall(self, case: Case) -> Refusal | None:
         first, second = self._first.shortfall(case), self._second.shortfall(case)
@@ -330,16 +333,16 @@ class BlendedModel(Model):
         assert isinstance(a, Student)
         assert isinstance(b, Student)
         shared = blend.correlation * a.sd * b.sd
-        gap_variance = a.sd**2 + b.sd**2 - 2 * shared
-        weight = min(max((b.sd**2 - shared) / gap_variance, 0.0), 1.0)
+        gap_variance = a.sd * a.sd + b.sd * b.sd - 2 * shared
+        weight = min(max((b.sd * b.sd - shared) / gap_variance, 0.0), 1.0)
 
         def mixed(sd_a: float, sd_b: float) -> float:
             x, y = weight * sd_a, (1 - weight) * sd_b
-            return math.sqrt(x * x + y * y + 2 * blend.correlation * x * y)
+            return lanes.sqrt(x * x + y * y + 2 * blend.correlation * x * y)
 
-        log_a, log_b = math.log(a.median), math.log(b.median)
+        log_a, log_b = lanes.log(a.median), lanes.log(b.median)
         names = self._first.ref.name, self._second.ref.name
-        if abs(log_a - log_b) > DISAGREEMENT * math.sqrt(gap_variance):
+        if abs(log_a - log_b) > DISAGREEMENT * lanes.sqrt(gap_variance):
             notes.warn(
                 "models_disagree",
                 None,
@@ -349,7 +352,7 @@ class BlendedModel(Model):
         notes.assume("weight", weight, f"Of {names[0]}. The rest is on {names[1]}.")
         for part, power in ((first, weight), (second, 1 - weight)):
             for contribution in part.contributions:
-                contribution.factor = float((contribution.factor or 0.0) ** power)
+                contribution.factor = lanes.power(contribution.factor, power)
         return Prediction(
             Student(
                 weight * log_a + (1 - weight) * log_b,
@@ -361,6 +364,7 @@ class BlendedModel(Model):
                 1.0,
                 "minimum_variance_blend",
             ),
-            first.reference_cost**weight * second.reference_cost ** (1 - weight),
+            lanes.power(first.reference_cost, weight)
+            * lanes.power(second.reference_cost, 1 - weight),
             first.contributions + second.contributions,
         )

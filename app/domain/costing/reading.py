@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from app.domain.categories import category_key
 from app.domain.costing.artifact import Artifact, ScopeLimit
@@ -14,6 +14,7 @@ from app.domain.errors import (
     OutsideModelScope,
     listing,
 )
+from app.domain.lanes import Lanes
 from app.domain.money import Money
 from app.domain.notes import Notes, figure
 from app.domain.variables import GIVEN_AS, Variables, rests_on
@@ -105,7 +106,7 @@ class Reader:
                     value = case.price(limit.field, value, artifact, case.variables, Notes())
                 except InvalidInput:
                     continue  # Reading the input reports it.
-            if isinstance(value, float | int) and not _within(value, limit):
+            if not isinstance(value, str | None) and not _within(value, limit):
                 reason = f"covers {limit.covers}, and this one has {figure(value)} {limit.unit}"
                 field = GIVEN_AS.get(limit.field, limit.field)
                 return Refusal(artifact.name, (field,), reason, hint=_unit_hint(limit, value))
@@ -128,8 +129,8 @@ class Reader:
 
     def amount(self, field: str, value: Any, case: Case, notes: Notes) -> float:
         """A number as it is, or money in the model's own currency and price year."""
-        if type(value) is float:
-            return value
+        if type(value) in (float, Lanes):
+            return cast(float, value)
         if isinstance(value, Money):
             return case.price(field, value, self._artifact, case.variables, notes)
         if type(value) is not int:

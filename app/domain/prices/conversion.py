@@ -81,7 +81,7 @@ class PriceOptions(IndexOptions):
     currency: Currency | None = None
 
 
-@dataclass(slots=True)
+@dataclass
 class IndexUse:
     """One index behind a factor, with its share of the amount and its own factor."""
 
@@ -91,7 +91,7 @@ class IndexUse:
     factor: float
 
 
-@dataclass(slots=True)
+@dataclass
 class PriceAdjustment:
     """`factor` is `index_factor` × `exchange_rate`, and was applied to the original money."""
 
@@ -103,7 +103,7 @@ class PriceAdjustment:
     indices: list[IndexUse]
 
 
-@dataclass(slots=True)
+@dataclass
 class Conversion:
     adjustment: PriceAdjustment
     warnings: list[Notice]
@@ -134,7 +134,7 @@ class PriceLevels:
         fields: tuple[str, str] = ("price_year", "price_year"),
     ) -> Conversion:
         """From one (currency, price year) to another, as a factor with its notes."""
-        high_head = None if head_m is None else head_m >= HIGH_HEAD_M
+        high_head = None if head_m is None else bool(head_m >= HIGH_HEAD_M)
         key = (source, target, high_head, default_index, fields)
         if (known := self._done.get(key)) is None:
             (currency, from_year), (to_currency, to_year) = source, target

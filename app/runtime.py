@@ -1,0 +1,13 @@
+"""Settings of the interpreter, for a process that is ours alone."""
+
+import gc
+
+YOUNG_OBJECTS = 200_000
+
+
+def collect_rarely() -> None:
+    """A batch makes a few hundred thousand objects and no cycles, and so do the imports.
+
+    By default the collector would walk them all again and again.
+    """
+    gc.set_threshold(YOUNG_OBJECTS, 50, 100)

@@ -1,0 +1,1 @@
+"""Speed, as ratios to baselines in the same run. All the data here are synthetic."""

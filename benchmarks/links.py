@@ -1,0 +1,77 @@
+"""Screening made-up reservoirs at Norway's density, against testing every pair."""
+
+import multiprocessing
+import resource
+from collections.abc import Iterator
+
+import shapely
+
+from app.domain.notes import Notes
+from app.domain.progress import unreported
+from app.domain.pumped_storage.costs import Costing
+from app.domain.pumped_storage.geography import Plane
+from app.domain.pumped_storage.layers import LayerOptions, Surroundings
+from app.domain.pumped_storage.reports import LinkScreening, LinkScreeningRequest
+from app.domain.pumped_storage.screening import screen
+from app.files.layers.features import read_features
+from app.runtime import collect_rarely
+from app.services.context import Context
+from app.settings import Settings
+from benchmarks.measure import against, row, seconds
+from tests.maps import geojson, random_reservoirs
+
+KM2_FOR_EACH = 324_000 / 2000
+REQUEST = LinkScreeningRequest(reservoirs="made-up")
+
+
+def _world(count: int) -> Surroundings:
+    content = geojson(
+        random_reservoirs(count, 0, (count * KM2_FOR_EACH) ** 0.5, points=48)
+    ).encode()
+    read = read_features(content, LayerOptions(kind="reservoirs"), Settings(), Notes())
+    return Surroundings(read.features, [], {}, {})
+
+
+def _screen(world: Surroundings) -> LinkScreening:
+    context, notes = Context(Settings()), Notes()
+    costing = Costing(
+        context.cost_bases.get(REQUEST.cost_basis), REQUEST, context.price_levels(), notes
+    )
+    return screen(world, REQUEST, costing, context.settings, notes, unreported)
+
+
+def _all_pairs(world: Surroundings) -> int:
+    """Only the distances, in shapely's own loop. The sizing and the choosing would come on top."""
+    outlines = Plane(world.reservoirs).shapes(world.reservoirs)
+    return sum(
+        int((shapely.distance(outline, outlines[n + 1 :]) <= REQUEST.max_distance_m).sum())
+        for n, outline in enumerate(outlines)
+    )
+
+
+def _alone(count: int) -> tuple[float, float]:
+    """Seconds and peak megabytes, in a process of its own as a job has."""
+    collect_rarely()
+    world = _world(count)
+    return seconds(lambda: _screen(world), 3), resource.getrusage(
+        resource.RUSAGE_SELF
+    ).ru_maxrss / 1e3
+
+
+def run() -> Iterator[str]:
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        (small, _), (large, peak) = (pool.apply(_alone, [count]) for count in (2000, 20_000))
+    world, counts = _world(2000), []
+    every = seconds(lambda: counts.append(_all_pairs(world)), 1)
+    assert (
+        abs(counts[0] / _screen(world).funnel[0].left - 1) < 0.002
+    )  # The plane's metres are not true.
+    yield row(
+        "2,000 reservoirs, all pairs over our whole screening",
+        against(every, small),
+        every / small,
+        "×",
+        least=20,
+    )
+    yield row("20,000 reservoirs, over 2,000", against(large, small), large / small, "×", most=15)
+    yield row("Peak memory in that screening", "", peak, " MB", most=2000)

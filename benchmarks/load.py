@@ -1,0 +1,54 @@
+"""A load generator that costs far less than the server that it measures. Loopback only."""
+
+import json
+import re
+import selectors
+import socket
+import time
+
+_LENGTH = re.compile(rb"content-length: (\d+)", re.IGNORECASE)
+
+
+def post(port: int, path: str, body: object, headers: dict[str, str] | None = None) -> bytes:
+    content = json.dumps(body).encode()
+    fields = {
+        "Host": f"127.0.0.1:{port}",
+        "Content-Type": "application/json",
+        "Content-Length": len(content),
+    }
+    head = "".join(f"{name}: {value}\r\n" for name, value in (fields | (headers or {})).items())
+    return f"POST {path} HTTP/1.1\r\n{head}\r\n".encode() + content
+
+
+def latencies(port: int, request: bytes, seconds: float, connections: int = 8) -> list[float]:
+    """Each connection sends the request again as soon as its whole reply has come."""
+    selector, times, deadline = selectors.DefaultSelector(), [], time.perf_counter() + seconds
+    for _ in range(connections):
+        connection = socket.create_connection(("127.0.0.1", port))
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        selector.register(connection, selectors.EVENT_READ, [bytearray(), time.perf_counter()])
+        connection.sendall(request)
+    while selector.get_map():
+        ready = selector.select(120)
+        assert ready, "The server stopped answering."
+        for key, _ in ready:
+            reply, received = key.data[0], key.fileobj.recv(1 << 20)
+            assert received, "The server closed the connection."
+            reply += received
+            end = reply.find(b"\r\n\r\n")
+            if end < 0 or len(reply) < end + 4 + int(_LENGTH.search(reply, 0, end)[1]):
+                continue
+            assert reply.startswith(b"HTTP/1.1 200"), bytes(reply[:600])
+            now = time.perf_counter()
+            times.append(now - key.data[1])
+            if now < deadline:
+                key.data[:] = bytearray(), now
+                key.fileobj.sendall(request)
+            else:
+                selector.unregister(key.fileobj).fileobj.close()
+    return times
+
+
+def rate(port: int, request: bytes, seconds: float) -> float:
+    started = time.perf_counter()
+    return len(latencies(port, request, seconds)) / (time.perf_counter() - started)

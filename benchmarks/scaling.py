@@ -1,0 +1,78 @@
+"""How the time of a request grows with the size of a portfolio, on a real server with SQLite."""
+
+import tempfile
+from collections.abc import Iterator
+from statistics import median
+
+import httpx2
+
+from benchmarks.measure import against, peak_megabytes, row, seconds
+from benchmarks.plants import plants_csv
+from tests.servers import service
+
+REPEATS = 3
+MARKET = {
+    "current_price": 450,
+    "drift": 0,
+    "volatility": 0.17,
+    "risk_free_rate": 0.04,
+    "licence_years": 5,
+}
+
+
+def _import(client: httpx2.Client, content: bytes, portfolio: str = "p") -> None:
+    client.post(
+        "/v1/imports", files={"file": content}, data={"portfolio": portfolio, "strict": True}
+    ).raise_for_status()
+
+
+def _page_through(client: httpx2.Client) -> None:
+    query = {"portfolio": "p", "limit": 1000}
+    while cursor := client.get("/v1/projects", params=query).json()["next_cursor"]:
+        query["cursor"] = cursor
+
+
+def _store_times(count: int) -> dict[str, float]:
+    content = plants_csv(count)
+    with tempfile.TemporaryDirectory() as folder, service(f"sqlite:///{folder}/store.db") as server:
+        client = server.client
+        _import(client, plants_csv(10), "warm-up")
+        return {
+            "Import": seconds(lambda: _import(client, content), 1),
+            "Batch": seconds(
+                lambda: client.post(
+                    "/v1/estimates/batch", json={"portfolio": "p"}
+                ).raise_for_status(),
+                1,
+            ),
+            "Paging": seconds(lambda: _page_through(client), 1),
+        }
+
+
+def _screening(count: int) -> tuple[float, float]:
+    request = {"portfolio": "p", "currency": "NOK", "price_year": 2025, "market": MARKET}
+    with tempfile.TemporaryDirectory() as folder, service(f"sqlite:///{folder}/store.db") as server:
+        _import(server.client, plants_csv(count))
+        with peak_megabytes(server.process.pid) as peak:
+            server.client.post("/v1/screenings", json=request).raise_for_status()
+        return seconds(
+            lambda: server.client.post("/v1/screenings", json=request).raise_for_status(), REPEATS
+        ), peak[0]
+
+
+def run() -> Iterator[str]:
+    runs = [(_store_times(100_000), _store_times(10_000)) for _ in range(REPEATS)]
+    for name in runs[0][0]:
+        large, small = (median(pair[size][name] for pair in runs) for size in (0, 1))
+        yield row(
+            f"{name} of 100,000 projects, over 10,000",
+            against(large, small),
+            large / small,
+            "×",
+            most=12,
+        )
+    (large, peak), (small, _) = _screening(10_000), _screening(1000)
+    yield row(
+        "Screening 10,000 projects, over 1,000", against(large, small), large / small, "×", most=12
+    )
+    yield row("The server's peak memory in that screening", "", peak, " MB", most=500)
