@@ -1,4 +1,4 @@
-"""Where the published models and the migrations are: inside the wheel, or beside the package."""
+"""Where the models, the migrations and the examples are: inside the wheel, or beside the package."""
 
 from pathlib import Path
 
@@ -6,4 +6,5 @@ PACKAGE = Path(__file__).resolve().parent
 _ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
 
 MODELS = _ROOT / "models"
+EXAMPLES = _ROOT / "examples"
 MIGRATIONS = _ROOT / "migrations"

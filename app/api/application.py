@@ -10,7 +10,7 @@ from fastapi_offline import FastAPIOffline
 from prometheus_client import CollectorRegistry
 
 from app import __version__, logs
-from app.api import openapi, problems
+from app.api import openapi, page, problems
 from app.api.gate import Gate
 from app.api.observing import Observer
 from app.api.routes import ROUTERS
@@ -50,6 +50,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.context, app.state.gate, app.state.metrics = context, gate, CollectorRegistry()
     # include_router would build every route a second time, and match each request twice.
     app.router.routes[:0] = [route for router in ROUTERS for route in router.routes]
+    page.install(app)
     problems.install(app)
     openapi.install(app)
     app.add_middleware(Observer, registry=app.state.metrics)

@@ -12,6 +12,7 @@ from app.domain.costing.estimate import (
     EstimateRequest,
 )
 from app.domain.costing.estimator import Estimator
+from app.domain.costing.spread import CostDistribution, cost_distribution
 from app.domain.project import Project
 from app.services import projects
 from app.services.context import Context
@@ -30,9 +31,16 @@ def needs_database(context: Context, request: EstimateRequest) -> bool:
     )
 
 
+def _project(context: Context, request: EstimateRequest) -> Project:
+    return request.project or projects.get(context, str(request.project_id))
+
+
 def estimate(context: Context, request: EstimateRequest) -> Estimate:
-    project = request.project or projects.get(context, str(request.project_id))
-    return estimator(context, request).estimate(project)
+    return estimator(context, request).estimate(_project(context, request))
+
+
+def distribution(context: Context, request: EstimateRequest) -> CostDistribution:
+    return cost_distribution(estimator(context, request), _project(context, request))
 
 
 def _batch_projects(context: Context, request: BatchRequest) -> Sequence[Project]:

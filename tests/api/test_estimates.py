@@ -73,6 +73,16 @@ def test_percentiles_and_any_level(ask):
     assert estimate["confidence_interval"]["upper"] == approx(median * math.exp(quartile * fit_sd))
 
 
+def test_the_whole_distribution_and_the_budget(api):
+    request = {"model": "norway-total", "project": PLANT | {"budget": money(30e6, 2008)}}
+    result = ok(api.post("/v1/estimates/distribution", json=request))
+    truth = stats.t(111, math.log(50.357e6), 0.2233 * math.sqrt(1.075))
+    for point in result["quantiles"]:
+        assert point["cost"] == approx(math.exp(truth.ppf(point["probability"])), rel=1e-4)
+    assert result["budget"] == approx(38.507e6, rel=1e-4)
+    assert result["probability_over_budget"] == approx(truth.sf(math.log(38.507e6)), abs=1e-4)
+
+
 def test_worked_example_of_the_parts(ask):
     estimate = ok(ask("norway-partial"))
     assert estimate["median"] == approx(51.60e6, abs=0.005e6)

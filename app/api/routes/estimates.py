@@ -6,6 +6,7 @@ from app.api.downloads import TABLE_RESPONSES, FormatQuery, download
 from app.api.routing import DirectRoute, Estimating, new_router
 from app.domain.costing.build_up import BuildUp, BuildUpRequest
 from app.domain.costing.estimate import Batch, BatchRequest, Estimate, EstimateRequest
+from app.domain.costing.spread import CostDistribution
 from app.files.project_export import estimates_sheet
 from app.services import estimates
 
@@ -34,6 +35,12 @@ def create_estimates(
         length = {"Content-Length": str(sum(map(len, pieces)))}
         return StreamingResponse(pieces, headers=length, media_type="application/json")
     return download([estimates_sheet(estimates.estimate_batch(context, request))], table_format)
+
+
+@router.post("/estimates/distribution")
+def create_cost_distribution(request: EstimateRequest, context: Estimating) -> CostDistribution:
+    """An estimate with its quantiles, and the project's budget in the same money."""
+    return estimates.distribution(context, request)
 
 
 @router.post("/estimates/build-up")

@@ -73,7 +73,7 @@ def fit(
             title=options.title
             or f"{'Network' if recipe.size else 'Regression'} for {options.target.field}",
             source="Fitted by hydrocost on a user's own projects.",
-            sample=f"{data.n} projects. {len(data.sample.left_out)} more were left out.",
+            sample=f"{data.n} of the {data.n + len(data.sample.left_out)} projects that it was given.",
             caveats=caveats,
             r_squared=regression.r_squared if regression else None,
             terms=data.labels(recipe.terms),

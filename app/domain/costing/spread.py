@@ -1,0 +1,54 @@
+"""A project's whole distribution of cost, for drawing."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from app.domain.costing.estimate import Estimate
+from app.domain.costing.estimator import Estimator
+from app.domain.errors import InvalidInput
+from app.domain.notes import Assumption, Notes, Notice
+from app.domain.project import Project
+from app.domain.schema import Result
+
+PROBABILITIES = ndtr(np.linspace(-3, 3, 81))
+
+
+class Quantile(Result):
+    probability: float
+    """That the project costs no more than this."""
+    cost: float
+
+
+class CostDistribution(Result):
+    """Every amount is in the estimate's currency and price year."""
+
+    estimate: Estimate
+    quantiles: list[Quantile]
+    budget: float | None
+    probability_over_budget: float | None
+    warnings: list[Notice]
+    assumptions: list[Assumption]
+    """The estimate's, and those behind `budget`."""
+
+
+def cost_distribution(estimator: Estimator, project: Project) -> CostDistribution:
+    estimate, cost, model = estimator.assess(project)
+    notes, own, budget = Notes(), Notes(), None
+    if project.budget:
+        try:
+            budget = estimator.restate(project, "budget", model, own)
+        except InvalidInput as error:
+            own.warn("budget_not_checked", "budget", error.detail)
+    notes.add(estimate)
+    notes.add(own)
+    return CostDistribution(
+        estimate=estimate,
+        quantiles=[
+            Quantile(probability=probability, cost=amount)
+            for probability, amount in zip(PROBABILITIES, cost.costs_at(PROBABILITIES), strict=True)
+        ],
+        budget=budget,
+        probability_over_budget=None if budget is None else 1 - cost.chance_under(budget),
+        warnings=notes.warnings,
+        assumptions=notes.assumptions,
+    )
