@@ -1,5 +1,6 @@
 """Putting the service together."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -27,10 +28,12 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         logs.configure(context.settings.log_level)
-        await run_in_threadpool(gate.ring.try_refresh)  # Also migrates, on first contact.
+        await gate.prepare()
+        watching = asyncio.create_task(gate.watch_for_first_key())
         runner = Runner(context)
         runner.start()
         yield
+        watching.cancel()
         await run_in_threadpool(runner.stop)
         context.database.close()
 

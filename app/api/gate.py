@@ -3,6 +3,7 @@
 import asyncio
 import ipaddress
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from urllib.parse import urlsplit
@@ -11,10 +12,11 @@ from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 
 from app.domain.access import KeyScope, covers
-from app.domain.errors import Forbidden, TooManyRequests, Unauthenticated
+from app.domain.errors import Forbidden, TooManyRequests, Unauthenticated, Unavailable
 from app.services.context import Context
 from app.services.keys import CACHE_SECONDS, KeyRing, digest
 
+WATCH_SECONDS = CACHE_SECONDS / 2
 PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
 
@@ -34,22 +36,26 @@ def is_loopback(host: str | None) -> bool:
     return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
+def this_minute() -> int:
+    return int(time.monotonic() // 60)
+
+
 class Gate:
     def __init__(self, context: Context) -> None:
         self._context, self._stateless = context, context.stateless()
-        self.ring = KeyRing(context)
+        self._ring = KeyRing(context)
         self._refreshing: asyncio.Future[None] | None = None
         self._minute = 0
         self._requests: dict[str, int] = {}
 
     async def admit(self, request: Request, needed: KeyScope) -> Caller:
-        if self.ring.age > CACHE_SECONDS:
+        if self._ring.is_stale:
             await self._refresh()
-        if not self.ring.keys:
+        if not self._ring.keys:
             self._check_local(request)
             return Caller("loopback", self._context)
         scheme, _, secret = request.headers.get("authorization", "").partition(" ")
-        key = self.ring.keys.get(digest(secret.strip())) if scheme.lower() == "bearer" else None
+        key = self._ring.keys.get(digest(secret.strip())) if scheme.lower() == "bearer" else None
         if key is None or key.revoked_at:
             raise Unauthenticated(
                 "Send a valid API key in the header Authorization: Bearer KEY. "
@@ -60,10 +66,21 @@ class Gate:
             raise Forbidden(f"This route needs a key with the scope {needed}, not {key.scope}.")
         return Caller(key.id, self._stateless if key.scope == "estimate" else self._context)
 
+    async def prepare(self) -> None:
+        """The first contact with the database, which also migrates it."""
+        with suppress(Unavailable):
+            await self._refresh()
+
+    async def watch_for_first_key(self) -> None:
+        """An idle replica must learn of it too, or it would stay open if it then lost the database."""
+        while not self._ring.keys:
+            await asyncio.sleep(WATCH_SECONDS)
+            await self.prepare()
+
     async def _refresh(self) -> None:
         """Requests that arrive together share one look at the database."""
         if self._refreshing is None or self._refreshing.done():
-            self._refreshing = asyncio.ensure_future(run_in_threadpool(self.ring.refresh))
+            self._refreshing = asyncio.ensure_future(run_in_threadpool(self._ring.refresh))
         await asyncio.shield(self._refreshing)
 
     def _check_local(self, request: Request) -> None:
@@ -95,7 +112,7 @@ class Gate:
             raise Forbidden(detail, field="Origin", code="foreign_origin")
 
     def _count(self, caller: str) -> None:
-        if (minute := int(time.monotonic() // 60)) != self._minute:
+        if (minute := this_minute()) != self._minute:
             self._minute, self._requests = minute, {}
         made = self._requests[caller] = self._requests.get(caller, 0) + 1
         settings = self._context.settings

@@ -3,7 +3,6 @@
 import hashlib
 import secrets
 import time
-from contextlib import suppress
 
 from app.domain.access import ApiKey, KeyRequest, NewApiKey
 from app.domain.errors import NotFound, Unavailable
@@ -50,10 +49,13 @@ class KeyRing:
         self._context = context
         self.keys: dict[str, ApiKey] | None = None
         self._read_at = float("-inf")
+        self._is_cut_off = False
 
     @property
-    def age(self) -> float:
-        return time.monotonic() - self._read_at
+    def is_stale(self) -> bool:
+        """With no keys there is nothing to look up, so an open service that is cut off carries on."""
+        carries_on = self._is_cut_off and self.keys == {}
+        return time.monotonic() - self._read_at > CACHE_SECONDS and not carries_on
 
     def refresh(self) -> None:
         started = time.monotonic()
@@ -61,12 +63,8 @@ class KeyRing:
             with self._context.database.read() as connection:
                 self.keys = store.by_digest(connection)
         except Unavailable:
-            # With no keys there is nothing to look up, so an open service keeps calculating.
+            self._is_cut_off = True
             if self.keys != {}:
                 raise
-            started = time.monotonic()
-        self._read_at = started
-
-    def try_refresh(self) -> None:
-        with suppress(Unavailable):
-            self.refresh()
+        else:
+            self._read_at, self._is_cut_off = started, False

@@ -3,10 +3,12 @@
 import logging
 import sqlite3
 import threading
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -133,14 +135,18 @@ def lock(connection: sa.Connection, name: str) -> None:
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(key)))
 
 
+@lru_cache(maxsize=16)
+def _log_loss(reason: str, period: int) -> None:
+    """Once a period for each reason, however many requests meet it."""
+    log.warning("database unavailable: %s", reason)
+
+
 @contextmanager
 def _reachable() -> Iterator[None]:
     try:
         yield
     except (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError) as error:
-        log.warning(
-            "database unavailable: %s", getattr(error, "orig", None) or "no connection free"
-        )
+        _log_loss(str(getattr(error, "orig", "no connection is free")), int(time.monotonic() // 10))
         raise Unavailable("The database cannot be reached. Try again in a few seconds.") from error
 
 
