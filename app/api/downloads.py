@@ -16,10 +16,15 @@ TableFormat = Literal["json", "csv", "xlsx"]
 FormatQuery = Annotated[TableFormat, Query(alias="format")]
 
 _FILE = {"schema": {"type": "string", "format": "binary"}}
+_OBJECT = {"schema": {"type": "object"}}
 
 
 def also_as(*media_types: str) -> dict[int | str, dict[str, Any]]:
-    return {200: {"content": dict.fromkeys(media_types, _FILE)}}
+    return {
+        200: {
+            "content": {kind: _OBJECT if kind.endswith("json") else _FILE for kind in media_types}
+        }
+    }
 
 
 TABLE_RESPONSES = also_as("text/csv", XLSX)
