@@ -9,7 +9,6 @@ from functools import lru_cache
 from urllib.parse import urlsplit
 
 from fastapi import Request
-from fastapi.concurrency import run_in_threadpool
 
 from app.domain.access import KeyScope, covers
 from app.domain.errors import Forbidden, TooManyRequests, Unauthenticated, Unavailable
@@ -78,9 +77,9 @@ class Gate:
             await self.prepare()
 
     async def _refresh(self) -> None:
-        """Requests that arrive together share one look at the database."""
+        """Requests that arrive together share one look, on a thread that no route can take."""
         if self._refreshing is None or self._refreshing.done():
-            self._refreshing = asyncio.ensure_future(run_in_threadpool(self._ring.refresh))
+            self._refreshing = asyncio.ensure_future(asyncio.to_thread(self._ring.refresh))
         await asyncio.shield(self._refreshing)
 
     def _check_local(self, request: Request) -> None:

@@ -55,10 +55,15 @@ class BoundedRequest(Request):
         body = (await self.body()).removeprefix(b"\xef\xbb\xbf")
         check_json_size(body, self.limits)
         try:
-            return from_json(body)  # NaN gets through, so that validation can name its field.
+            parsed = from_json(body)  # NaN gets through, so that validation can name its field.
         except ValueError as error:
             detail = f"The body is not valid JSON in UTF-8: {error}."
             raise InvalidInput(detail, field="body", code="invalid_json") from None
+        # Before validation, which takes some kilobytes for each project.
+        for name, value in parsed.items() if isinstance(parsed, dict) else ():
+            if isinstance(value, list):
+                self.limits.check("max_rows", len(value), "items in a list", name[:100])
+        return parsed
 
 
 class GuardedRoute(APIRoute):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 from pydantic import ValidationError
 
-from app.domain.errors import FieldError
+from app.domain.errors import FieldError, InvalidInput
 from app.domain.imports import ProjectTableOptions
 from app.domain.invalid import Model, field_errors, refusal, validated
 from app.settings import Settings
@@ -76,7 +76,12 @@ def read_file(context: "Context", arguments: dict[str, Any]) -> "ProjectFile":
 
     money = {"currency": arguments["file_currency"], "price_year": arguments["file_price_year"]}
     options = request_from(ProjectTableOptions, arguments, **money)
-    read = read_projects(Path(arguments["file"]).read_bytes(), options, context.settings)
+    try:
+        read = read_projects(Path(arguments["file"]).read_bytes(), options, context.settings)
+    except InvalidInput as error:
+        if error.errors and (field := error.errors[0].field) in money:
+            error.detail += f" The option is --file-{field.replace('_', '-')}."
+        raise
     print_notes(read.notes, read.skipped)
     if arguments["strict"] or not read.projects:
         refuse_skipped(read.skipped)

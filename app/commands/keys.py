@@ -12,7 +12,7 @@ commands = typer.Typer(help="Make, list and revoke API keys.", no_args_is_help=T
 
 @commands.command()
 def create(
-    name: Annotated[str, typer.Argument(help="Who or what the key is for.")],
+    name: Annotated[str, typer.Argument(help="Who or what the key is for.")] = "unnamed",
     scope: Annotated[KeyScope, typer.Option(help="Each includes those before it.")] = "estimate",
 ) -> None:
     """Print a new key. From the first key on, every request needs one."""

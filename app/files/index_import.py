@@ -49,6 +49,8 @@ def read_index(
         else:
             values[year] = level
     refuse_skipped(read.skipped)
+    if len(values) < 2:
+        raise InvalidInput(f'"{levels.header}" needs a level for two years or more.', field="file")
     if empty:
         notes.warn("years_without_level", levels.header, f"There is no level for {listing(empty)}.")
     return dict(sorted(values.items()))
@@ -70,6 +72,8 @@ def _year_column(table: Table, columns: list[Column]) -> Column:
 
 def _value_column(columns: list[Column], wanted: str | None, notes: Notes) -> Column:
     headers = [column.header for column in columns]
+    if not columns:
+        raise InvalidInput("The file has only years. Add a column of index levels.", field="file")
     if wanted:
         found = [column for column in columns if squash(column.header) == squash(wanted)]
     else:
@@ -80,7 +84,7 @@ def _value_column(columns: list[Column], wanted: str | None, notes: Notes) -> Co
         )
     if len(found) != 1:
         raise InvalidInput(
-            f"Name the column of index levels in column: {listing(headers, 20, 'or') or 'add one'}."
+            f"Name the column of index levels in column: {listing(headers, 20, 'or')}."
             + (suggestion(wanted, headers) if wanted else ""),
             field="column",
             code="ambiguous_column",

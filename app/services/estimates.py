@@ -46,7 +46,6 @@ def distribution(context: Context, request: EstimateRequest) -> CostDistribution
 def _batch_projects(context: Context, request: BatchRequest) -> Sequence[Project]:
     if request.projects is None:
         return list(projects.in_portfolio(context, str(request.portfolio)))
-    context.settings.check("max_rows", len(request.projects), "projects at once", "projects")
     return request.projects
 
 

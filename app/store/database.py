@@ -153,7 +153,12 @@ def _reachable() -> Iterator[None]:
 def _postgres_engine(url: sa.URL) -> sa.Engine:
     options = {key: value for key, value in POSTGRES_OPTIONS.items() if key not in url.query}
     return sa.create_engine(
-        url, pool_pre_ping=True, pool_timeout=10, hide_parameters=True, connect_args=options
+        url,
+        pool_pre_ping=True,
+        max_overflow=40,
+        pool_timeout=10,
+        hide_parameters=True,
+        connect_args=options,
     )
 
 

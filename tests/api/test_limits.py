@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+import xlsxwriter
 from openpyxl import Workbook
 
 from tests.maps import LAYERS, add_layer, geotiff, random_reservoirs, zipped
@@ -103,6 +104,14 @@ def test_one_far_cell_does_not_take_the_memory_of_all_before_it(client):
     book.active["A1"], book.active["XFD1048576"] = "name", "far"
     book.save(output)
     refused(upload(client, output.getvalue()), code="limit_exceeded")
+
+
+def test_a_shared_text_counts_once_for_each_cell(sqlite_url):
+    with serving(sqlite_url, max_unpacked_bytes=200_000) as client:
+        output = io.BytesIO()
+        with xlsxwriter.Workbook(output) as book:
+            book.add_worksheet().write_column(0, 0, ["name", *["long" * 2500] * 50])
+        refused(upload(client, output.getvalue()), "HYDROCOST_MAX_UNPACKED_BYTES")
 
 
 def test_terms_jobs_and_pairs(sqlite_url):

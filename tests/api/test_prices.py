@@ -78,6 +78,7 @@ def test_indexing_comes_before_exchange(api):
     assert estimate["median"] == approx(50.357e6 * 1.377 / 11.717, rel=1e-4)
     own_rate = ok(api.post("/v1/estimates", json=request | {"exchange_rate": 0.1}))
     assert own_rate["median"] == approx(50.357e6 * 1.377 * 0.1, rel=1e-4)
+    refused(api.post("/v1/estimates", json={"project": PLANT, "exchange_rate": 0.1}), "currency")
     inverted = api.post("/v1/estimates", json=request | {"exchange_rate": 11.7})
     refused(inverted, "inverse", field="exchange_rate")
     assert "exchange_rate_latest" in codes(ok(adjust(api, 2015, 2040, currency="EUR")))

@@ -143,6 +143,15 @@ def test_words_and_attributes(read):
     assert projects[1]["country"] == "BR"
 
 
+def test_numbers_that_a_spreadsheet_has_dressed_up(read):
+    projects, _ = read("Løpenummer;Dato for vedtak\n1 189;42088\n2,0;42089\n")
+    assert [(one["external_id"], *one["attributes"].values()) for one in projects] == [
+        ("1189", "2015-03-25"),
+        ("2", "2015-03-26"),
+    ]
+    assert [one["external_id"] for one in read("id\n1.10\n007\n")[0][2:]] == ["1.10", "007"]
+
+
 def test_a_head_of_zero_or_less_is_unknown(read):
     projects, report = read("name,gross_head_m\nA,0\nB,-3\nC,n/a\n")
     assert projects == [{"name": name} for name in "ABC"]

@@ -57,7 +57,7 @@ class Distribution(ABC):
     def costs_at(self, probabilities: Floats) -> Floats:
         """Quantiles of the cost."""
         responses = self.responses_at(probabilities)
-        costs = np.exp(responses) if self.logarithmic else np.maximum(responses, 0)
+        costs = np.exp(np.minimum(responses, 200)) if self.logarithmic else np.maximum(responses, 0)
         return costs * self.multiplier
 
     @property

@@ -87,6 +87,9 @@ class SingleModel(Model):
         self._references = [source.reference_value for source in artifact.inputs]
         self._reference_row = self._design.row(self._references)
         self._reference = self._centre(self._reference_row)
+        if not abs(self._reference) < GREATEST_RESPONSE[self._logarithmic]:
+            detail = "The model gives no sensible cost at its inputs' reference values. Check them."
+            raise InvalidInput(detail, field="function")
         self._watched = [n for n, source in enumerate(artifact.inputs) if source.warn_if_cost_falls]
         names = [source.field for source in artifact.inputs]
         # A network mixes all its inputs, so only a regression has interactions to list apart.

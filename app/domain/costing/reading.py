@@ -106,8 +106,9 @@ class Reader:
                     value = case.price(limit.field, value, artifact, case.variables, Notes())
                 except InvalidInput:
                     continue  # Reading the input reports it.
-            if not isinstance(value, str | None) and not _within(value, limit):
-                reason = f"covers {limit.covers}, and this one has {figure(value)} {limit.unit}"
+            if isinstance(value, float | int | Lanes) and not _within(value, limit):
+                amount = f"{figure(cast(float, value))} {limit.unit}"
+                reason = f"covers {limit.covers}, and this one has {amount}"
                 field = GIVEN_AS.get(limit.field, limit.field)
                 return Refusal(artifact.name, (field,), reason, hint=_unit_hint(limit, value))
         return None
@@ -188,13 +189,13 @@ class Reader:
         return level
 
 
-def _within(value: float, limit: ScopeLimit) -> bool:
+def _within(value: Any, limit: ScopeLimit) -> bool:
     return (limit.lower is None or value >= limit.lower) and (
         limit.upper is None or value <= limit.upper
     )
 
 
-def _unit_hint(limit: ScopeLimit, value: float) -> str:
+def _unit_hint(limit: ScopeLimit, value: Any) -> str:
     if limit.field == "capacity_mw" and _within(value / 1000, limit):
         return f"If that is in kW, give {value / 1000:g} MW."
     if limit.field == "annual_production_gwh" and value >= 1000:

@@ -63,9 +63,11 @@ class IndexOptions(Schema):
     """Units of the wanted currency to one of the original. The ECB's yearly mean unless given."""
 
     @model_validator(mode="after")
-    def _one_index(self) -> Self:
+    def _agrees(self) -> Self:
         if self.weights is not None:
             self.refuse_together("index", "weights")
+        if self.exchange_rate is not None and getattr(self, "currency", None) is None:
+            raise ValueError("exchange_rate has no effect without currency. Give both.")
         return self
 
     def named_indices(self) -> list[str]:

@@ -23,7 +23,7 @@ from app.files.tables.numbers import (
     scaled,
 )
 from app.files.tables.table import Table, read_table
-from app.files.tables.units import Unit, parse_unit
+from app.files.tables.units import Unit, parse_unit, words
 from app.files.tables.vocabulary import ATTRIBUTE_PREFIX, Column, Vocabulary
 
 FLAGS = {"true": True, "false": False, "sann": True, "usann": False}
@@ -187,7 +187,12 @@ class _Typist:
         if target is None:
             return self._attribute_parser(column, cells)
         if target.kind == "id" and column.header != target.name:
-            return lambda cell: re.sub(r"^(\d+)\.0$", r"\1", self._text(cell))
+            # A spreadsheet may have dressed whole numbers up, and 1 189 must match 1189.
+            whole = _whole_number(self._decimal_mark(cells))
+            if all(re.fullmatch(r"[\d\s.,]*(E\+\d+)?", as_text(c)) for c in cells) and _parses(
+                cells, whole
+            ):
+                return whole
         if target.kind in ("text", "id"):
             return self._text
         self._report_placeholders(column, cells)
@@ -242,6 +247,9 @@ class _Typist:
         if answers and answers <= ANSWERS.keys() and answers != {"no"}:
             return _remembering(lambda cell: ANSWERS[as_text(cell).lower()])
         order = self._date_order(cells)
+        is_dated = not {"date", "dato"}.isdisjoint(words(column.header))
+        if is_dated and answers and _parses(cells, lambda cell: parse_date(cell, order)):
+            return _remembering(lambda cell: parse_date(cell, order).isoformat())
         for parse in (
             _plain_number(self._decimal_mark(cells)),
             lambda cell: parse_date(cell, order, serials=False).isoformat(),
@@ -314,6 +322,17 @@ def _plain_number(decimal_mark: str | None) -> Parser:
     return parse
 
 
+def _whole_number(decimal_mark: str | None) -> Parser:
+    number = _plain_number(decimal_mark)
+
+    def parse(cell: Cell) -> str:
+        if not isinstance(value := number(cell), int):
+            raise not_a_number(cell)
+        return str(value)
+
+    return parse
+
+
 def _parses(cells: list[Cell], parse: Parser, doubt: bool = False) -> bool:
     """Whether every filled cell can be read. With `doubt`, an ambiguous one is raised."""
     ambiguous = None
@@ -327,4 +346,4 @@ def _parses(cells: list[Cell], parse: Parser, doubt: bool = False) -> bool:
             return False
     if ambiguous and doubt:
         raise ambiguous
-    return True
+    return ambiguous is None

@@ -18,6 +18,9 @@ NOT_CALCULATED = "#NOT CALCULATED"
 
 _CELL = rb"<(?:\w+:)?c\s"
 _FILLED = re.compile(_CELL + rb"[^>]*?\br=[\"']([A-Za-z]{1,7})(\d{1,10})[\"'][^>]*(?<!/)>")
+_UNPLACED = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^>]*\br=))")
+_ROW_NUMBER = re.compile(rb"<(?:\w+:)?row\s[^>]*?\br=[\"'](\d{1,10})")
+_SHARED = re.compile(rb"\bt=[\"']s[\"'][^>]*>\s*<(?:\w+:)?v>\s*(\d{1,10})")
 _ERROR = re.compile(
     _CELL + rb"(?=[^>]*\bt=\"e\")[^>]*?\br=\"([A-Z]+)(\d+)\"[^>]*>.{0,9000}?v>(#[^<]*)<", re.DOTALL
 )
@@ -41,6 +44,7 @@ def read_workbook(data: bytes, sheet: str | None, limits: Limits) -> list[Grid]:
                 xml = archive.read(paths[name])
                 cells += _check_extent(xml, limits)
                 limits.check("max_cells", cells, "cells", "file")
+                _check_shared_text(archive, xml, limits)
                 grids.append(_grid(book, name, _errors(xml)))
         except (CalamineError, KeyError, ElementTree.ParseError, OverflowError):
             raise unreadable("The workbook is damaged. Open it and save it again.") from None
@@ -80,8 +84,23 @@ def _check_extent(xml: bytes, limits: Limits) -> int:
     rows = columns = 0
     for match in _FILLED.finditer(xml):
         rows, columns = max(rows, int(match[2])), max(columns, _column_number(match[1]))
+    if _UNPLACED.search(xml):  # Such a cell follows the one before it.
+        lines = re.split(rb"<(?:\w+:)?row\b", xml)[1:]
+        numbers = [int(number) for number in _ROW_NUMBER.findall(xml)]
+        rows = max([rows, *numbers]) + len(lines) - len(numbers)
+        columns += max(len(re.findall(rb"<(?:\w+:)?c\b", line)) for line in [b"", *lines])
     check_size(limits, rows, columns)
     return rows * columns
+
+
+def _check_shared_text(archive: zipfile.ZipFile, xml: bytes, limits: Limits) -> None:
+    """Each cell gets its own copy of a shared text, so a small file could unfold without bound."""
+    for name in archive.namelist():
+        if name.lower().endswith("sharedstrings.xml"):
+            sizes = [len(text) for text in re.split(rb"<(?:\w+:)?si\b", archive.read(name))[1:]]
+            uses = (int(match[1]) for match in _SHARED.finditer(xml))
+            unfolded = sum(sizes[use] for use in uses if use < len(sizes))
+            limits.check("max_unpacked_bytes", unfolded, "bytes when unpacked", "file")
 
 
 def _errors(xml: bytes) -> dict[tuple[int, int], str]:
