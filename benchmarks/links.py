@@ -3,13 +3,14 @@
 import multiprocessing
 import resource
 from collections.abc import Iterator
+from unittest.mock import patch
 
-import shapely
+import numpy as np
 
 from app.domain.notes import Notes
 from app.domain.progress import unreported
 from app.domain.pumped_storage.costs import Costing
-from app.domain.pumped_storage.geography import Plane
+from app.domain.pumped_storage.geography import Positions, Shapes
 from app.domain.pumped_storage.layers import LayerOptions, Surroundings
 from app.domain.pumped_storage.reports import LinkScreening, LinkScreeningRequest
 from app.domain.pumped_storage.screening import screen
@@ -40,20 +41,19 @@ def _screen(world: Surroundings) -> LinkScreening:
     return screen(world, REQUEST, costing, context.settings, notes, unreported)
 
 
-def _all_pairs(world: Surroundings) -> int:
-    """Only the distances, in shapely's own loop. The sizing and the choosing would come on top."""
-    outlines = Plane(world.reservoirs).shapes(world.reservoirs)
-    return sum(
-        int((shapely.distance(outline, outlines[n + 1 :]) <= REQUEST.max_distance_m).sum())
-        for n, outline in enumerate(outlines)
-    )
+def _every_pair(shapes: Shapes, _: float) -> Iterator[tuple[float, Positions, Positions]]:
+    """In place of the spatial index."""
+    for first, second in zip(
+        *(np.array_split(side, 20) for side in np.triu_indices(len(shapes), 1)), strict=True
+    ):
+        yield 0, first, second
 
 
 def _alone(count: int) -> tuple[float, float]:
     """Seconds and peak megabytes, in a process of its own as a job has."""
     collect_rarely()
     world = _world(count)
-    return seconds(lambda: _screen(world), 3), resource.getrusage(
+    return seconds(lambda: _screen(world), 5), resource.getrusage(
         resource.RUSAGE_SELF
     ).ru_maxrss / 1e3
 
@@ -61,17 +61,11 @@ def _alone(count: int) -> tuple[float, float]:
 def run() -> Iterator[str]:
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         (small, _), (large, peak) = (pool.apply(_alone, [count]) for count in (2000, 20_000))
-    world, counts = _world(2000), []
-    every = seconds(lambda: counts.append(_all_pairs(world)), 1)
-    assert (
-        abs(counts[0] / _screen(world).funnel[0].left - 1) < 0.002
-    )  # The plane's metres are not true.
-    yield row(
-        "2,000 reservoirs, all pairs over our whole screening",
-        against(every, small),
-        every / small,
-        "×",
-        least=20,
-    )
+    world, found = _world(2000), []
+    with patch("app.domain.pumped_storage.pairing.nearby", _every_pair):
+        every = seconds(lambda: found.append(_screen(world)), 1)
+    assert found == [_screen(world)]
+    measure = "2,000 reservoirs, the same screening of all pairs over ours"
+    yield row(measure, against(every, small), every / small, "×", least=20)
     yield row("20,000 reservoirs, over 2,000", against(large, small), large / small, "×", most=15)
     yield row("Peak memory in that screening", "", peak, " MB", most=2000)

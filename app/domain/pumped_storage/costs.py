@@ -47,7 +47,7 @@ class CostOptions(PriceOptions):
     """Ta, which is usually 5 to 8."""
 
 
-@dataclass(slots=True)
+@dataclass
 class Layout:
     """A link's works."""
 
@@ -180,7 +180,8 @@ class Costing:
         tunnel, adit, excluded = basis.tunnel, basis.adit, self.options.exclude_items
         per_m = (tunnel.per_m + tunnel.per_m_and_m2 * area) * (1 + tunnel.support)
         has_adit = area > adit.over_tunnel_area_m2 and layout.tunnel_length_m > 0
-        unit_sizes = sum((size / 100) ** basis.electrical_exponent for size in layout.units_mw)
+        units, exponent = layout.units_mw, basis.electrical_exponent
+        unit_sizes = sum([units.count(size) * (size / 100) ** exponent for size in set(units)])
         found: list[tuple[str, Component, float]] = [
             (
                 "tunnel",

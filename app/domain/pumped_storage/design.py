@@ -1,7 +1,6 @@
 """One link: its flows, its works, its checks and its cost."""
 
 from collections import Counter
-from dataclasses import asdict
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -120,8 +119,8 @@ def plan_fields(flow: Hydraulics, layout: Layout, duty: Duty, costing: Costing) 
         f"{STABLE_RATIO}, so {'a' if needed else 'no'} surge device is needed."
     )
     return (
-        asdict(flow)
-        | asdict(layout)
+        vars(flow)
+        | vars(layout)
         | {
             "runners": [
                 checks.runner(

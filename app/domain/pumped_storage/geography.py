@@ -4,7 +4,7 @@ Nearest points are found on a conformal plane around the reservoirs, which keeps
 between those points is then measured on the ellipsoid, so the plane's scale never enters it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from app.domain.pumped_storage.layers import Feature, Terrain
 from app.domain.schema import Floats
 
 Shapes = NDArray[Any]
+Positions = NDArray[np.intp]
+CHUNK = 200
 ELLIPSOID = Geod(ellps="WGS84")
 EARTH_RADIUS_M = 6.357e6
 DISC_POINTS = 72
@@ -30,6 +32,22 @@ def disc(longitude: float, latitude: float, area_m2: float) -> Any:
     return shapely.Polygon(
         np.column_stack([longitude + (east - longitude + 180) % 360 - 180, north])
     )
+
+
+def nearby(shapes: Shapes, reach: float) -> Iterator[tuple[float, Positions, Positions]]:
+    """The pairs that may be within reach, from a spatial index: in parts, each with the share done."""
+    tree, boxes = shapely.STRtree(shapes), shapely.bounds(shapes).reshape(-1, 4)
+    for start in range(0, len(shapes), CHUNK):
+        grown = shapely.box(*(boxes[start : start + CHUNK] + reach * np.array([-1, -1, 1, 1])).T)
+        first, second = tree.query(grown)
+        first += start
+        # The gap between two bounding boxes is a floor under the distance, and costs far less.
+        apart = np.maximum(
+            boxes[first, :2] - boxes[second, 2:], boxes[second, :2] - boxes[first, 2:]
+        )
+        near = (first < second) & (np.hypot(*apart.clip(0).T) <= reach)
+        order = np.lexsort((second[near], first[near]))
+        yield start / len(shapes), first[near][order], second[near][order]
 
 
 class Plane:

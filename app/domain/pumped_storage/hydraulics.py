@@ -106,7 +106,7 @@ def side_of(reservoir: Reservoir, is_upper: bool) -> Side:
     return Side(share * reservoir.volume_million_m3 * 1e6, reservoir.area_m2, flow)
 
 
-@dataclass(slots=True)
+@dataclass
 class Hydraulics:
     gross_head_m: float
     power_mw: float

@@ -10,15 +10,15 @@ from app.domain.limits import Limits
 from app.domain.notes import Notes
 from app.domain.progress import Progress
 from app.domain.pumped_storage.checks import not_checked, verdict
-from app.domain.pumped_storage.geography import Ground, Plane, Shapes
+from app.domain.pumped_storage.geography import Ground, Plane, Shapes, nearby
 from app.domain.pumped_storage.layers import Feature, Surroundings
 from app.domain.pumped_storage.pairs import Funnel, Pair
 from app.domain.pumped_storage.reports import LINE_LIMIT_M, ROAD_LIMIT_M, LinkScreeningRequest
 from app.domain.schema import Floats
 
-CHUNK = 500
+REPORT_EVERY = 500
 SHORE_TOLERANCE_M = 1.0
-"""Water that a link meets for less than this is only touched."""
+"""Water that a link meets only this close to its own shores is touched, and not crossed."""
 SAME_WATER = 0.5
 """A lake that covers this share of a reservoir, or lies so far inside it, is that reservoir."""
 
@@ -84,24 +84,12 @@ class Pairing:
         levels = np.array(
             [feature.reservoir.usual_level_m if feature.reservoir else 0 for feature in features]
         )
-        outlines, reach, found = self._outlines[usable], most * self.plane.scale, 0
-        tree, boxes = shapely.STRtree(outlines), shapely.bounds(outlines).reshape(-1, 4)
-        for start in range(0, len(usable), CHUNK):
-            progress(0.4 * start / len(usable), "Pairing reservoirs")
-            grown = shapely.box(
-                *(boxes[start : start + CHUNK] + reach * np.array([-1, -1, 1, 1])).T
-            )
-            first, second = tree.query(grown)
-            first += start
-            # The gap between two bounding boxes is a floor under the distance, and costs far less.
-            apart = np.maximum(
-                boxes[first, :2] - boxes[second, 2:], boxes[second, :2] - boxes[first, 2:]
-            )
-            near = (first < second) & (np.hypot(*apart.clip(0).T) <= reach)
-            found += int(near.sum())
+        found = 0
+        for done, first, second in nearby(self._outlines[usable], most * self.plane.scale):
+            progress(0.4 * done, "Pairing reservoirs")
+            found += len(first)
             limits.check("max_pairs", found, "pairs of reservoirs within reach", "max_distance_m")
-            order = np.lexsort((second[near], first[near]))
-            a, b = usable[first[near][order]], usable[second[near][order]]
+            a, b = usable[first], usable[second]
             upper, lower = np.where(levels[a] >= levels[b], [a, b], [b, a])
             ends, distances = self.plane.gaps(self._outlines[upper], self._outlines[lower])
             kept = distances <= most
@@ -190,24 +178,23 @@ class Pairing:
                     faults[n] = f"The station is {metres:,.0f} m from {name}."
         return faults if asked else None
 
-    def _crossed(self, waters: Shapes, own_layer: bool) -> Iterator[tuple[int, int, object]]:
-        """Each pair, a water other than its own two that its link passes, and the stretch in it."""
-        pairs, lines = self._funnel.pairs, shapely.linestrings(self._ends())
+    def _crossed(self, waters: Shapes, own_layer: bool) -> Iterator[tuple[int, int]]:
+        """Each link that passes a water other than its own two, and that water."""
+        pairs, ends = self._funnel.pairs, self._ends()
+        lengths = np.array([pair.distance_m for pair in pairs])
+        inset = SHORE_TOLERANCE_M / np.maximum(lengths, 2 * SHORE_TOLERANCE_M)[:, None, None]
+        lines = shapely.linestrings(ends + inset * (ends[:, ::-1] - ends))
         links, met = shapely.STRtree(waters).query(lines)
+        tested = lengths[links] > 2 * SHORE_TOLERANCE_M
         if own_layer:
-            ends = np.array([pair.positions for pair in pairs]).reshape(-1, 2)[links]
-            links, met = (part[(ends != met[:, None]).all(axis=1)] for part in (links, met))
-        touching = shapely.intersects(waters[met], lines[links])
-        links, met = links[touching], met[touching]
-        stretches = shapely.intersection(lines[links], waters[met])
-        lengths = shapely.length(stretches).tolist()
-        for link, water, stretch, length in zip(
-            links.tolist(), met.tolist(), stretches, lengths, strict=True
-        ):
-            if length > SHORE_TOLERANCE_M and (
-                own_layer or not self._is_own(pairs[link], waters[water])
-            ):
-                yield link, water, stretch
+            own = np.array([pair.positions for pair in pairs]).reshape(-1, 2)
+            tested &= (own[links] != met[:, None]).all(axis=1)
+        links, met = links[tested], met[tested]
+        shapely.prepare(waters)
+        crossing = shapely.intersects(waters[met], lines[links])
+        for link, water in zip(links[crossing].tolist(), met[crossing].tolist(), strict=True):
+            if own_layer or not self._is_own(pairs[link], waters[water]):
+                yield link, water
 
     def _is_own(self, pair: Pair, water: object) -> bool:
         """A layer of lakes often holds the reservoirs too, with slightly different shores."""
@@ -220,7 +207,7 @@ class Pairing:
     def _crossing(self, features: list[Feature], what: str) -> list[str | None]:
         faults: list[str | None] = [None] * len(self._funnel.pairs)
         own_layer = features is self._world.reservoirs
-        for link, water, _ in self._crossed(
+        for link, water in self._crossed(
             self._outlines if own_layer else self.plane.shapes(features), own_layer
         ):
             faults[link] = f"The link crosses {what} {features[water].name}."
@@ -233,12 +220,14 @@ class Pairing:
             return None
         ground, faults = Ground(self._world.terrain, self.plane), list[str | None]()
         crossed: dict[int, list[tuple[Feature, Floats]]] = {}
-        for link, lake, stretch in self._crossed(self.plane.shapes(lakes), False):
+        waters = self.plane.shapes(lakes)
+        for link, lake in self._crossed(waters, False):
+            stretch = shapely.intersection(shapely.LineString(pairs[link].ends), waters[lake])
             crossed.setdefault(link, []).extend(
                 (lakes[lake], shapely.get_coordinates(part)) for part in shapely.get_parts(stretch)
             )
         for n, pair in enumerate(pairs):
-            if n % CHUNK == 0:
+            if n % REPORT_EVERY == 0:
                 progress(0.5 + 0.3 * n / len(pairs), "Checking the cover over each tunnel")
             along, cover, unsounded = self._cover(pair, ground, crossed.get(n, []))
             unknown = np.isnan(cover)
