@@ -10,7 +10,6 @@ from app.domain.fitting.regression import regress
 from app.domain.fitting.request import FitOptions
 from app.domain.fitting.selection import Candidates, best_subsets
 from app.domain.imports import ProjectTableOptions
-from app.domain.progress import unreported
 from app.domain.schema import Floats
 from app.files.project_import import read_projects
 from app.runtime import collect_rarely
@@ -59,7 +58,7 @@ def _whole_fit(rows: int) -> float:
             plants_csv(rows), ProjectTableOptions(), context.settings
         ).projects
     ]
-    return seconds(lambda: fit_projects(context, "unsaved", projects, options, unreported))
+    return seconds(lambda: fit_projects(context, "unsaved", projects, options, lambda *_: None))
 
 
 def run() -> Iterator[str]:

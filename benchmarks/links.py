@@ -8,7 +8,6 @@ from unittest.mock import patch
 import numpy as np
 
 from app.domain.notes import Notes
-from app.domain.progress import unreported
 from app.domain.pumped_storage.costs import Costing
 from app.domain.pumped_storage.geography import Positions, Shapes
 from app.domain.pumped_storage.layers import LayerOptions, Surroundings
@@ -38,7 +37,7 @@ def _screen(world: Surroundings) -> LinkScreening:
     costing = Costing(
         context.cost_bases.get(REQUEST.cost_basis), REQUEST, context.price_levels(), notes
     )
-    return screen(world, REQUEST, costing, context.settings, notes, unreported)
+    return screen(world, REQUEST, costing, context.settings, notes, lambda *_: None)
 
 
 def _every_pair(shapes: Shapes, _: float) -> Iterator[tuple[float, Positions, Positions]]:

@@ -4,7 +4,3 @@ from collections.abc import Callable
 
 Progress = Callable[[float, str], None]
 """Takes the share that is done, and what is being done. It may raise, to stop the work."""
-
-
-def unreported(share: float, message: str) -> None:
-    """For a caller that does not want to know."""

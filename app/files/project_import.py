@@ -16,7 +16,8 @@ from app.domain.notes import Notes, figure
 from app.domain.project import MONEY_FIELDS, PARTS, Project
 from app.files.project_columns import PROJECT_COLUMNS
 from app.files.tables.numbers import is_missing, scaled
-from app.files.tables.records import Amount, Record, Records, read_records
+from app.files.tables.parsers import Amount
+from app.files.tables.records import Record, Records, read_records
 from app.files.tables.units import LOOSE_CURRENCIES, parse_unit, squash
 
 UNKNOWN_UNLESS_POSITIVE = (

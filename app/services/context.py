@@ -5,7 +5,8 @@ import threading
 from functools import lru_cache
 
 from app.domain.costing.artifact import Artifact
-from app.domain.costing.predictor import BlendedModel, Model, SingleModel
+from app.domain.costing.blend import BlendedModel
+from app.domain.costing.predictor import Model, SingleModel
 from app.domain.errors import Forbidden
 from app.domain.finance.price_model import PriceModel
 from app.domain.prices.conversion import IndexOptions, PriceLevels

@@ -4,7 +4,7 @@ from app.api.parameters import Once, Upload, multipart
 from app.api.routes.catalogs import add_catalog_routes
 from app.api.routing import Estimating, Writing, new_router
 from app.domain.imports import TableOptions
-from app.domain.prices.conversion import Adjustment, AdjustmentRequest, adjust
+from app.domain.prices.adjustment import Adjustment, AdjustmentRequest, adjust
 from app.domain.prices.index import IndexRequest, IndexSeries, NewIndex
 from app.domain.schema import Currency, Label, Name, Reference, Text, example
 from app.services import indices

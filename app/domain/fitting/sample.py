@@ -68,6 +68,7 @@ def draw_sample(
         wanted = options.target.field
         detail = f"{wanted} is no money field or attribute.{suggestion(wanted, known)}"
         raise InvalidInput(detail, field="response.field")
+    # From here on, and in the artifact, the response is spelled as the projects spell it.
     options.response = options.target.model_copy(update={"field": name})
     kept, excluded = _without_excluded(projects, options)
     sample = Sample(Pricer(levels, _model_money(kept, name, options, notes)), left_out=excluded)

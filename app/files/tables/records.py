@@ -1,7 +1,5 @@
 """From a table's cells to typed records, under one vocabulary of fields."""
 
-import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,36 +8,12 @@ from app.domain.errors import FieldError, InvalidInput, listing
 from app.domain.imports import SkippedRow, TableOptions
 from app.domain.limits import Limits
 from app.domain.notes import Notes
-from app.files.export import unguard
-from app.files.tables.dates import date_orders, is_bare_year, parse_date
-from app.files.tables.grid import Cell, as_text
 from app.files.tables.numbers import (
-    AmbiguousCell,
     CellError,
-    decimal_marks,
-    is_missing,
-    not_a_number,
-    parse_number,
-    scaled,
 )
+from app.files.tables.parsers import ColumnParsers
 from app.files.tables.table import Table, read_table
-from app.files.tables.units import Unit, parse_unit, words
-from app.files.tables.vocabulary import ATTRIBUTE_PREFIX, Column, Vocabulary
-
-FLAGS = {"true": True, "false": False, "sann": True, "usann": False}
-ANSWERS = FLAGS | {"yes": True, "no": False, "ja": True, "nei": False}
-NUMERIC_KINDS = ("number", "money", "price")
-
-Parser = Callable[[Cell], Any]
-_JSON_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d{1,3})?")
-
-
-@dataclass(frozen=True)
-class Amount:
-    """A number from a money column, with whatever its cell or header says of its unit."""
-
-    value: float
-    unit: Unit
+from app.files.tables.vocabulary import Column, Vocabulary
 
 
 @dataclass
@@ -95,13 +69,13 @@ def read_records(
 
 def type_table(table: Table, columns: list[Column], options: TableOptions, notes: Notes) -> Records:
     """A row with a cell that cannot be read is skipped, and reported with the first such cell."""
-    typist = _Typist(table, columns, options, notes)
+    parsers = ColumnParsers(table, columns, options, notes)
     records = [Record(line) for line, _ in table.rows]
     failed: dict[int, SkippedRow] = {}
     for column in columns:
         if column.field is None:
             continue
-        parse, cells = typist.parser(column), typist.cells(column)
+        parse, cells = parsers.parser(column), parsers.cells(column)
         key = column.target.name if column.target else str(column.attribute)
         for record, cell in zip(records, cells, strict=True):
             try:
@@ -113,237 +87,3 @@ def type_table(table: Table, columns: list[Column], options: TableOptions, notes
                 (record.values if column.target else record.attributes)[key] = value
     good = [record for record in records if record.row not in failed]
     return Records(good, sorted([*table.broken, *failed.values()], key=lambda s: s.row), columns)
-
-
-def _remembering(parse: Parser) -> Parser:
-    known: dict[str, Any] = {}
-
-    def parser(cell: Cell) -> Any:
-        if type(cell) is not str:
-            return parse(cell)
-        if cell not in known:
-            known[cell] = None if is_missing(cell) else parse(cell)
-        return known[cell]
-
-    return parser
-
-
-def _only(found: set[str]) -> str | None:
-    return next(iter(found)) if len(found) == 1 else None
-
-
-class _Typist:
-    """Chooses each column's parser. A column's own cells count first, and then the whole file's."""
-
-    def __init__(
-        self, table: Table, columns: list[Column], options: TableOptions, notes: Notes
-    ) -> None:
-        self._table, self._columns, self._options, self._notes = table, columns, options, notes
-
-    def cells(self, column: Column) -> list[Cell]:
-        return [cells[column.position] for _, cells in self._table.rows]
-
-    def _pooled(self, kinds: tuple[str, ...], prove: Callable[[list[Cell]], set[str]]) -> set[str]:
-        chosen = [c for c in self._columns if c.target and c.target.kind in kinds]
-        return {proof for column in chosen for proof in prove(self.cells(column))}
-
-    @cached_property
-    def _file_decimal_mark(self) -> str | None:
-        marks = self._pooled(NUMERIC_KINDS, decimal_marks)
-        if not marks and self._table.usual_decimal_mark is None:
-            for column in self._columns:
-                cells = self.cells(column)
-                if column.attribute == column.header and _parses(cells, _plain_number(".")):
-                    marks |= decimal_marks(cells)
-        return _only(marks)
-
-    def _decimal_mark(self, cells: list[Cell]) -> str | None:
-        if self._options.decimal_mark:
-            return self._options.decimal_mark
-        if marks := decimal_marks(cells):
-            return _only(marks)
-        if mark := self._file_decimal_mark:
-            return mark
-        # Where commas separate cells, a point is a decimal mark. A quoted 1,234 stays in doubt.
-        has_comma = any(isinstance(cell, str) and "," in cell for cell in cells)
-        return None if has_comma else self._table.usual_decimal_mark
-
-    def _date_order(self, cells: list[Cell]) -> str | None:
-        orders = date_orders(cells) or self._pooled(("date",), date_orders)
-        return self._options.date_order or _only(orders)
-
-    def _text(self, cell: Cell) -> str:
-        return as_text(cell) if self._table.typed else unguard(as_text(cell))
-
-    def parser(self, column: Column) -> Parser:
-        cells, target = self.cells(column), column.target
-        if target and target.kind == "date" and not column.mapped:
-            filled = [cell for cell in cells if not is_missing(cell)]
-            if filled and all(map(is_bare_year, filled)):
-                message = f'"{column.header}" holds years and no dates, so it is not {target.name}.'
-                self._notes.warn("years_for_dates", column.header, message)
-                column.demote()
-                target = None
-        if target is None:
-            return self._attribute_parser(column, cells)
-        if target.kind == "id" and column.header != target.name:
-            # A spreadsheet may have dressed whole numbers up, and 1 189 must match 1189.
-            whole = _whole_number(self._decimal_mark(cells))
-            if all(re.fullmatch(r"[\d\s.,]*(E\+\d+)?", as_text(c)) for c in cells) and _parses(
-                cells, whole
-            ):
-                return whole
-        if target.kind in ("text", "id"):
-            return self._text
-        self._report_placeholders(column, cells)
-        if target.kind in NUMERIC_KINDS:
-            return _remembering(self._number_parser(column, cells))
-        order = self._date_order(cells)
-        if target.kind == "date":
-            return _remembering(lambda cell: parse_date(cell, order))
-        return _remembering(lambda cell: _parse_year(cell, order))
-
-    def _report_placeholders(self, column: Column, cells: list[Cell]) -> None:
-        rows = [
-            line
-            for (line, _), c in zip(self._table.rows, cells, strict=True)
-            if c and is_missing(c)
-        ]
-        if rows:
-            message = f'A dash, "n/a" or the like was read as unknown, on line {listing(rows)}.'
-            self._notes.warn("read_as_unknown", column.header, message)
-
-    def _number_parser(self, column: Column, cells: list[Cell]) -> Parser:
-        target, mark = column.target, self._decimal_mark(cells)
-        assert target is not None
-        measure, own, stated = target.measure, target.own_unit, column.unit
-        bare = own and stated is None and not _every_cell_has_a_unit(cells)
-        if bare and target.needs_unit:
-            raise InvalidInput(
-                f'"{column.header}" has no unit. Add one to the header, or send columns as '
-                f'{{"{column.header}": "{target.name} [UNIT]"}} with the file\'s unit.',
-                field="columns",
-                code="ambiguous_column",
-            )
-        if bare:
-            self._notes.assume(target.name, target.unit, f'"{column.header}" names no unit.')
-
-        def parse(cell: Cell) -> float | Amount:
-            value, text = parse_number(cell, mark)
-            unit = parse_unit(text, measure) if text and measure else None
-            if text and unit is None:
-                raise not_a_number(cell)
-            if measure in ("money", "price"):
-                return Amount(value, _merged(unit, stated))
-            size = (unit or stated or own or Unit(1)).size or 1
-            return scaled(value, size, (own and own.size) or 1)
-
-        return parse
-
-    def _attribute_parser(self, column: Column, cells: list[Cell]) -> Parser:
-        if column.header.lower().startswith(ATTRIBUTE_PREFIX):
-            return _as_typed if self._table.typed else self._exported_attribute(cells)
-        answers = {as_text(cell).lower() for cell in cells if not is_missing(cell)}
-        if answers and answers <= ANSWERS.keys() and answers != {"no"}:
-            return _remembering(lambda cell: ANSWERS[as_text(cell).lower()])
-        order = self._date_order(cells)
-        is_dated = not {"date", "dato"}.isdisjoint(words(column.header))
-        if is_dated and answers and _parses(cells, lambda cell: parse_date(cell, order)):
-            return _remembering(lambda cell: parse_date(cell, order).isoformat())
-        for parse in (
-            _plain_number(self._decimal_mark(cells)),
-            lambda cell: parse_date(cell, order, serials=False).isoformat(),
-        ):
-            remembering = _remembering(parse)
-            try:
-                if answers and _parses(cells, remembering, doubt=True):
-                    return remembering
-            except AmbiguousCell as error:
-                message = f'"{column.header}" was kept as text. {error}'
-                self._notes.warn("ambiguous_value", column.header, message)
-                break
-        return self._text
-
-    def _exported_attribute(self, cells: list[Cell]) -> Parser:
-        """In an export's own columns each cell has its own type, and a quote marks text."""
-        comma = self._table.usual_decimal_mark is None and self._decimal_mark(cells) == ","
-
-        def parse(cell: Cell) -> Any:
-            text = str(cell)
-            if text.startswith("'"):
-                return text[1:]
-            number = text.replace(",", ".") if comma else text
-            if _JSON_NUMBER.fullmatch(number):
-                return _as_typed(float(number))
-            return FLAGS.get(text.lower(), text)
-
-        return parse
-
-
-def _merged(cell: Unit | None, header: Unit | None) -> Unit:
-    if cell is None or header is None:
-        return cell or header or Unit(None)
-    loose = cell.currency in (None, "kr", "$")
-    return Unit(
-        cell.size or header.size,
-        (header.currency or cell.currency) if loose else cell.currency,
-        cell.price_year or header.price_year,
-    )
-
-
-def _every_cell_has_a_unit(cells: list[Cell]) -> bool:
-    return all(is_missing(cell) or re.search(r"[a-df-zA-DF-Z]", as_text(cell)) for cell in cells)
-
-
-def _parse_year(cell: Cell, order: str | None) -> int:
-    text = as_text(cell)
-    if digits := re.fullmatch(r"([12])[.,\s']?(\d{3})(?:[.,]0+)?", text):
-        return int(digits[1] + digits[2])
-    try:
-        return parse_date(cell, order or "day_first", serials=len(text) > 4).year
-    except CellError:
-        raise CellError(f'"{text[:60]}" is not a year. Write four digits.') from None
-
-
-def _as_typed(cell: Cell) -> bool | int | float | str:
-    if isinstance(cell, float):
-        return int(cell) if cell.is_integer() and abs(cell) <= 1e15 else cell
-    return cell if isinstance(cell, int | str) else as_text(cell)
-
-
-def _plain_number(decimal_mark: str | None) -> Parser:
-    def parse(cell: Cell) -> Any:
-        value, unit = parse_number(cell, decimal_mark)
-        # A leading zero or sixteen digits make a code, which a number would damage.
-        if unit or abs(value) >= 1e15 or (isinstance(cell, str) and re.match(r"0\d", cell)):
-            raise not_a_number(cell)
-        return _as_typed(value)
-
-    return parse
-
-
-def _whole_number(decimal_mark: str | None) -> Parser:
-    number = _plain_number(decimal_mark)
-
-    def parse(cell: Cell) -> str:
-        if not isinstance(value := number(cell), int):
-            raise not_a_number(cell)
-        return str(value)
-
-    return parse
-
-
-def _parses(cells: list[Cell], parse: Parser, doubt: bool = False) -> bool:
-    """Whether every filled cell can be read. With `doubt`, an ambiguous one is raised."""
-    ambiguous = None
-    for cell in cells:
-        try:
-            if not is_missing(cell):
-                parse(cell)
-        except AmbiguousCell as error:
-            ambiguous = ambiguous or error
-        except CellError:
-            return False
-    if ambiguous and doubt:
-        raise ambiguous
-    return ambiguous is None

@@ -1,0 +1,85 @@
+"""A model that combines two others."""
+
+from app.domain import lanes
+from app.domain.costing.artifact import Artifact
+from app.domain.costing.distribution import Student
+from app.domain.costing.predictor import Model, Prediction
+from app.domain.costing.reading import Case, Refusal
+from app.domain.errors import InvalidInput, listing
+from app.domain.notes import Notes
+
+DISAGREEMENT = 3.0
+"""Standard deviations between a blend's parts, past which one of them must be wrong."""
+
+
+class BlendedModel(Model):
+    """The mean of two models' logarithms, with the weights that give it the least variance."""
+
+    def __init__(self, artifact: Artifact, first: Model, second: Model) -> None:
+        super().__init__(artifact, list(dict.fromkeys(first.fields + second.fields)))
+        for part in (first.artifact, second.artifact):
+            regression = part.errors and not part.conformal and part.response.transform == "log"
+            if not regression or (part.currency, part.price_year) != self.money:
+                raise InvalidInput(
+                    f"{part.name} cannot be blended: each part must be a logarithmic regression "
+                    f"in {artifact.currency} at {artifact.price_year} prices.",
+                    field="blend.parts",
+                )
+        self._first, self._second = first, second
+        self.limited = first.limited + second.limited
+
+    def shortfall(self, case: Case) -> Refusal | None:
+        first, second = self._first.shortfall(case), self._second.shortfall(case)
+        if first is None and second is None:
+            return None
+        fields = (first.fields if first else ()) + (second.fields if second else ())
+        return Refusal(self.ref.name, fields, f"needs {listing(fields)}", missing=True)
+
+    def out_of_scope(self, case: Case) -> Refusal | None:
+        part = self._first.out_of_scope(case) or self._second.out_of_scope(case)
+        return part and Refusal(self.ref.name, part.fields, part.reason, hint=part.hint)
+
+    def predict(self, case: Case, notes: Notes) -> Prediction:
+        blend, own = self.artifact.blend, Notes()
+        first, second = self._first.predict(case, notes), self._second.predict(case, own)
+        notes.add(own)
+        a, b = first.distribution, second.distribution
+        assert blend is not None
+        assert isinstance(a, Student)
+        assert isinstance(b, Student)
+        shared = blend.correlation * a.sd * b.sd
+        gap_variance = a.sd * a.sd + b.sd * b.sd - 2 * shared
+        weight = min(max((b.sd * b.sd - shared) / gap_variance, 0.0), 1.0)
+
+        def mixed(sd_a: float, sd_b: float) -> float:
+            x, y = weight * sd_a, (1 - weight) * sd_b
+            return lanes.sqrt(x * x + y * y + 2 * blend.correlation * x * y)
+
+        log_a, log_b = lanes.log(a.median), lanes.log(b.median)
+        names = self._first.ref.name, self._second.ref.name
+        if abs(log_a - log_b) > DISAGREEMENT * lanes.sqrt(gap_variance):
+            notes.warn(
+                "models_disagree",
+                None,
+                f"{names[0]} gives {a.median / b.median:.2g} times what {names[1]} gives, which "
+                "is more than their errors explain. Check the inputs, and ask each model apart.",
+            )
+        notes.assume("weight", weight, f"Of {names[0]}. The rest is on {names[1]}.")
+        for part, power in ((first, weight), (second, 1 - weight)):
+            for contribution in part.contributions:
+                contribution.factor = lanes.power(contribution.factor, power)
+        return Prediction(
+            Student(
+                weight * log_a + (1 - weight) * log_b,
+                mixed(a.fit_sd, b.fit_sd),
+                mixed(a.residual_scale, b.residual_scale),
+                mixed(a.sd, b.sd),
+                blend.degrees_of_freedom,
+                True,
+                1.0,
+                "minimum_variance_blend",
+            ),
+            lanes.power(first.reference_cost, weight)
+            * lanes.power(second.reference_cost, 1 - weight),
+            first.contributions + second.contributions,
+        )
