@@ -48,18 +48,23 @@ def _every_pair(shapes: Shapes, _: float) -> Iterator[tuple[float, Positions, Po
         yield 0, first, second
 
 
-def _alone(count: int) -> tuple[float, float]:
-    """Seconds and peak megabytes, in a process of its own as a job has."""
+def _both_sizes() -> tuple[float, float, float]:
+    """Seconds for each size, and peak megabytes, in a process of its own as a job has.
+
+    The sizes take turns, so that a slow spell of the machine falls on both.
+    """
     collect_rarely()
-    world = _world(count)
-    return seconds(lambda: _screen(world), 5), resource.getrusage(
-        resource.RUSAGE_SELF
-    ).ru_maxrss / 1e3
+    few, many = _world(2000), _world(20_000)
+    rounds = [
+        (seconds(lambda: _screen(few), 5), seconds(lambda: _screen(many), 1)) for _ in range(5)
+    ]
+    small, large = np.median(rounds, axis=0)
+    return small, large, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 
 
 def run() -> Iterator[str]:
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        (small, _), (large, peak) = (pool.apply(_alone, [count]) for count in (2000, 20_000))
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        small, large, peak = pool.apply(_both_sizes)
     world, found = _world(2000), []
     with patch("app.domain.pumped_storage.pairing.nearby", _every_pair):
         every = seconds(lambda: found.append(_screen(world)), 1)
