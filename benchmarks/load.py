@@ -20,6 +20,14 @@ def post(port: int, path: str, body: object, headers: dict[str, str] | None = No
     return f"POST {path} HTTP/1.1\r\n{head}\r\n".encode() + content
 
 
+def _is_whole(reply: bytearray) -> bool:
+    if (end := reply.find(b"\r\n\r\n")) < 0:
+        return False
+    if length := _LENGTH.search(reply, 0, end):
+        return len(reply) >= end + 4 + int(length[1])
+    return reply.endswith(b"\r\n0\r\n\r\n")
+
+
 def latencies(port: int, request: bytes, seconds: float, connections: int = 8) -> list[float]:
     """Each connection sends the request again as soon as its whole reply has come."""
     selector, times, deadline = selectors.DefaultSelector(), [], time.perf_counter() + seconds
@@ -35,8 +43,7 @@ def latencies(port: int, request: bytes, seconds: float, connections: int = 8) -
             reply, received = key.data[0], key.fileobj.recv(1 << 20)
             assert received, "The server closed the connection."
             reply += received
-            end = reply.find(b"\r\n\r\n")
-            if end < 0 or len(reply) < end + 4 + int(_LENGTH.search(reply, 0, end)[1]):
+            if not _is_whole(reply):
                 continue
             assert reply.startswith(b"HTTP/1.1 200"), bytes(reply[:600])
             now = time.perf_counter()

@@ -54,6 +54,8 @@ PARTS = {
     "penstock_sections": ("penstock_length_m", "penstock_diameter_m", "penstock_type"),
 }
 """Each list of parts, and the single fields that it stands in for."""
+CROSS_CHECKED = {*PARTS, "construction_start"}
+"""Every rule between fields has one of these in it. A batch checks the others each by itself."""
 
 EXAMPLE_PROJECT = {
     "name": "Example creek",

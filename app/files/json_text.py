@@ -16,7 +16,7 @@ def check_json_size(text: bytes, limits: Limits) -> None:
     if containers <= limits.max_json_depth and len(text) <= limits.max_cells:
         return
     limits.check("max_cells", text.count(b",") + CELLS_IN_A_CONTAINER * containers, "values")
-    unescaped = text.replace(b"\\\\", b"").replace(b'\\"', b"")
+    unescaped = text.replace(b"\\\\", b"").replace(b'\\"', b"") if b"\\" in text else text
     marks = np.frombuffer(unescaped.translate(None, _OTHER_BYTES).replace(b'""', b""), np.uint8)
     quoted = np.logical_xor.accumulate(marks == ord('"'))
     steps = _STEPS[marks[~quoted]]

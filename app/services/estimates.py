@@ -1,6 +1,6 @@
 """Estimating projects, inline or stored."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from app.domain.costing.build_up import BuildUp, BuildUpRequest, build_up
 from app.domain.costing.bulk import batch_json
@@ -53,7 +53,7 @@ def estimate_batch(context: Context, request: BatchRequest) -> Batch:
     return estimator(context, request).batch(_batch_projects(context, request))
 
 
-def estimate_batch_as_json(context: Context, request: BatchRequest) -> list[bytes]:
+def estimate_batch_as_json(context: Context, request: BatchRequest) -> Iterator[bytes]:
     return batch_json(estimator(context, request), _batch_projects(context, request))
 
 

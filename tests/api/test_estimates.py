@@ -431,3 +431,20 @@ def test_a_large_batch_equals_its_projects_one_at_a_time(client, model):
         return json.loads(json.dumps(batch), parse_float=lambda text: float(f"{float(text):.10g}"))
 
     assert rounded(together) == rounded(apart)
+
+
+def test_a_large_stored_batch_keeps_each_estimate_with_its_project(client):
+    sent = [
+        {"external_id": f"x{n}", "name": f"P{n}" if n % 3 else None, "capacity_mw": 1 + n / 10}
+        for n in range(120)
+    ]
+    add_projects(client, sent, "many")
+    stored = ok(client.get("/v1/projects", params={"portfolio": "many", "limit": 200}))["items"]
+    batch = ok(client.post("/v1/estimates/batch", json={"portfolio": "many"}))
+    assert (batch["estimated"], batch["failed"]) == (91, 29)  # 1 to 10 MW, and the rest.
+    for project, item in zip(stored, batch["results"], strict=True):
+        labels = [item[name] for name in ("project_id", "external_id", "name")]
+        assert labels == [project[name] for name in ("id", "external_id", "name")]
+        if item["estimate"]:
+            per_mw = item["estimate"]["cost_per_kw"] * 1000
+            assert item["estimate"]["median"] == approx(per_mw * project["capacity_mw"])

@@ -1,3 +1,6 @@
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+
 from fastapi import Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
@@ -25,6 +28,13 @@ router.add_api_route(
 )
 
 
+async def _in_turn(pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
+    """A piece is quicker to write than to hand to a thread. Other requests get a turn after each."""
+    for piece in pieces:
+        yield piece
+        await asyncio.sleep(0)
+
+
 @router.post("/estimates/batch", response_model=Batch, responses=TABLE_RESPONSES)
 def create_estimates(
     request: BatchRequest, context: Estimating, table_format: FormatQuery = "json"
@@ -32,8 +42,7 @@ def create_estimates(
     """Estimate many projects. One that cannot be estimated gets an error in its place."""
     if table_format == "json":
         pieces = estimates.estimate_batch_as_json(context, request)
-        length = {"Content-Length": str(sum(map(len, pieces)))}
-        return StreamingResponse(pieces, headers=length, media_type="application/json")
+        return StreamingResponse(_in_turn(pieces), media_type="application/json")
     return download([estimates_sheet(estimates.estimate_batch(context, request))], table_format)
 
 

@@ -1,24 +1,29 @@
 """A batch as JSON, with projects that are alike estimated together in lanes."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, repeat
 from typing import Any
 
 import numpy as np
 import orjson
 from pydantic_core import to_json
 
-from app.domain.costing.estimate import BatchItem
+from app.domain.costing.estimate import BatchItem, Estimate
 from app.domain.costing.estimator import Estimator
 from app.domain.errors import InvalidInput
 from app.domain.lanes import Diverged, Lanes, NotInLanes
 from app.domain.money import Money
 from app.domain.project import MONEY_FIELDS, Project
+from app.domain.project_columns import Columns, columns_of
 from app.domain.variables import DERIVED
 
 FEWEST_LANES = 20
 """Under this many projects, one at a time is quicker."""
 CHUNK = 2000
+PIECE = 50
+"""Results that are sent together. So few that their memory is used again for the next."""
+LABELS = ("id", "external_id", "name")
 ONLY_IF_READ = {
     *("name", "external_id", "portfolio", "county", "region", "owner_type", "status"),
     *("turbine_type", "penstock_type", "commissioned_on", "attributes", *MONEY_FIELDS),
@@ -38,17 +43,15 @@ def _kind(value: Any) -> object:
     return id(value) if isinstance(value, list) else value
 
 
-def _columns(projects: Sequence[Project], read: set[str]) -> dict[tuple[bool, str], list[Any]]:
-    """By whether it is an attribute, and its name."""
-    given = set().union(*[project.__pydantic_fields_set__ for project in projects])
+def _seen(given: Columns, read: set[str]) -> dict[tuple[bool, str], list[Any]]:
+    """The columns that a model may see, by whether each is an attribute, and its name."""
     read = read | ({"county"} if "region" in read else set())
     read |= {"commissioned_on"} if "construction_start" in given else set()
-    fields = given.intersection(Project.model_fields) - (ONLY_IF_READ - read) - {"attributes"}
-    rows = [project.__dict__ for project in projects]
-    columns = {(False, name): [row[name] for row in rows] for name in fields}
+    fields = (given.keys() & Project.model_fields) - (ONLY_IF_READ - read) - {"attributes"}
+    columns = {(False, name): given[name] for name in fields}
     if "attributes" in given:
         for name in read.union(DERIVED).difference(Project.model_fields):
-            columns[True, name] = [project.attributes.get(name) for project in projects]
+            columns[True, name] = [attributes.get(name) for attributes in given["attributes"]]
     return columns
 
 
@@ -76,13 +79,10 @@ def _in_lanes(columns: dict[tuple[bool, str], list[Any]], members: list[int]) ->
     return Project.model_construct(**fields)
 
 
-def _written(item: BatchItem, projects: list[Project]) -> Iterator[bytes]:
-    """The item is written once, with a gap for each of its lanes, and the gaps are then filled."""
-    rows = [project.__dict__ for project in projects]
-    fillings = [
-        list(map(orjson.dumps, [row.get(name) for row in rows]))
-        for name in ("id", "external_id", "name")
-    ]
+def _written(estimate: Estimate, labels: list[list[str | None]]) -> Iterator[bytes]:
+    """The estimate is written once, with a gap for each label and lane, and the gaps are then filled."""
+    # Not orjson, which sets aside some kilobytes for each text, however short.
+    fillings = [[b"null" if x is None else to_json(x) for x in column] for column in labels]
 
     def gap(lanes: Lanes) -> str:
         fillings.append(
@@ -90,47 +90,55 @@ def _written(item: BatchItem, projects: list[Project]) -> Iterator[bytes]:
         )
         return _GAP
 
-    template = to_json(item, fallback=gap).replace(b"%", b"%%").replace(_GAP_AS_JSON, b"%b")
-    return map(template.__mod__, zip(*fillings, strict=True))
+    item = BatchItem(_GAP, _GAP, _GAP, estimate, None)
+    first, *rest = to_json(item, fallback=gap).split(_GAP_AS_JSON)
+    parts: list[Iterable[bytes]] = [repeat(first)]
+    for filling, text in zip(fillings, rest, strict=True):
+        parts += [filling, repeat(text)]
+    yield from map(b"".join, zip(*parts, strict=False))
 
 
-def _chunk(estimator: Estimator, projects: Sequence[Project]) -> tuple[list[bytes], int]:
-    """Each project's result, and the number that failed."""
-    columns = _columns(projects, estimator.variables_read())
-    waiting, results, failed = (
-        _groups(list(columns.values()), len(projects)),
-        [b""] * len(projects),
-        0,
-    )
+def _chunk(estimator: Estimator, projects: Sequence[Project]) -> tuple[Iterator[bytes], int]:
+    """Each project's result, written when it is asked for, and the number that failed."""
+    given, count, failed = columns_of(projects), len(projects), 0
+    labels = [given.get(name, [None] * count) for name in LABELS]
+    columns = _seen(given, estimator.variables_read())
+    waiting, writers = _groups(list(columns.values()), count), dict[int, Iterator[bytes]]()
     while waiting:
         members = waiting.pop()
         try:
             if len(members) < FEWEST_LANES:
                 raise NotInLanes
-            item = BatchItem(
-                _GAP, _GAP, _GAP, estimator.estimate(_in_lanes(columns, members)), None
-            )
+            estimate = estimator.estimate(_in_lanes(columns, members))
         except Diverged as branch:
             waiting += [np.array(members)[side].tolist() for side in (branch.taken, ~branch.taken)]
+            continue
         except (NotInLanes, InvalidInput):
-            for n in members:
-                item = estimator.batch_item(projects[n])
-                results[n], failed = orjson.dumps(item), failed + (item.error is not None)
+            items = [estimator.batch_item(projects[n]) for n in members]
+            failed += sum(item.error is not None for item in items)
+            writer = iter([orjson.dumps(item) for item in items])
         else:
-            for n, text in zip(
-                members, _written(item, [projects[n] for n in members]), strict=True
-            ):
-                results[n] = text
-    return results, failed
+            writer = _written(estimate, [[column[n] for n in members] for column in labels])
+        writers |= dict.fromkeys(members, writer)
+    return (next(writers[n]) for n in range(count)), failed
 
 
-def batch_json(estimator: Estimator, projects: Sequence[Project]) -> list[bytes]:
-    """The same as estimator.batch(projects) gives, in pieces that are sent one after another."""
-    pieces, failed = [b'{"results":['], 0
+def batch_json(estimator: Estimator, projects: Sequence[Project]) -> Iterator[bytes]:
+    """The same as estimator.batch(projects) gives, in pieces.
+
+    Everything that can fail is done now. A piece is written only when it is to be sent.
+    """
     # A lane that overflows or divides by zero is caught by the checks on the estimate.
     with np.errstate(all="ignore"):
-        for start in range(0, len(projects), CHUNK):
-            written, refused = _chunk(estimator, projects[start : start + CHUNK])
-            pieces.append(b",".join([b"", *written] if start else written))
-            failed += refused
-    return [*pieces, b'],"estimated":%d,"failed":%d}' % (len(projects) - failed, failed)]
+        chunks = [
+            _chunk(estimator, projects[start : start + CHUNK])
+            for start in range(0, len(projects), CHUNK)
+        ]
+    results = chain.from_iterable(written for written, _ in chunks)
+    pieces = (
+        b",".join([b""] * (start > 0) + list(islice(results, PIECE)))
+        for start in range(0, len(projects), PIECE)
+    )
+    failed = sum(refused for _, refused in chunks)
+    counts = b'],"estimated":%d,"failed":%d}' % (len(projects) - failed, failed)
+    return chain([b'{"results":['], pieces, [counts])

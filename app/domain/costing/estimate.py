@@ -10,6 +10,7 @@ from app.domain.errors import Failure
 from app.domain.notes import Assumption, Notice
 from app.domain.prices.conversion import PriceAdjustment, PriceOptions
 from app.domain.project import EXAMPLE_PROJECT, Project
+from app.domain.project_columns import ManyProjects
 from app.domain.schema import Interval, Label, Level, Reference, example
 from app.domain.versioned import VersionRef
 
@@ -44,7 +45,7 @@ class BatchRequest(EstimateOptions):
         {"projects": [EXAMPLE_PROJECT, {"name": "Small", "capacity_mw": 2}], "price_year": 2025}
     )
 
-    projects: list[Project] | None = None
+    projects: ManyProjects | None = None
     portfolio: Label | None = None
     """Every stored project of this portfolio, in place of `projects`."""
 
