@@ -13,9 +13,9 @@ from app.domain.costing.estimate import BatchItem, Estimate
 from app.domain.costing.estimator import Estimator
 from app.domain.errors import InvalidInput
 from app.domain.lanes import Diverged, Lanes, NotInLanes
+from app.domain.many_projects import Columns, columns_of
 from app.domain.money import Money
 from app.domain.project import MONEY_FIELDS, Project
-from app.domain.project_columns import Columns, columns_of
 from app.domain.variables import DERIVED
 
 FEWEST_LANES = 20

@@ -7,10 +7,10 @@ from pydantic import Field, model_validator
 
 from app.domain.costing.predictor import Contribution
 from app.domain.errors import Failure
+from app.domain.many_projects import ManyProjects
 from app.domain.notes import Assumption, Notice
 from app.domain.prices.conversion import PriceAdjustment, PriceOptions
 from app.domain.project import EXAMPLE_PROJECT, Project
-from app.domain.project_columns import ManyProjects
 from app.domain.schema import Interval, Label, Level, Reference, example
 from app.domain.versioned import VersionRef
 

@@ -6,8 +6,8 @@ import math
 import pytest
 from pydantic import TypeAdapter, ValidationError
 
+from app.domain.many_projects import ManyProjects, SentProjects, columns_of
 from app.domain.project import Project
-from app.domain.project_columns import ManyProjects, SentProjects, columns_of
 
 BY_COLUMN, BY_ROW = TypeAdapter(ManyProjects), TypeAdapter(list[Project])
 VALUES = [
