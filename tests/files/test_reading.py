@@ -50,7 +50,8 @@ def read(client):
         ),
         workbook(("Data", [["name", "Size", None], [None, *HEADERS[1:]], ["Bjørnå", "1,5", 1250]])),
     ],
-    ids=lambda content: ascii(content[:30]),
+    # A workbook's bytes hold the time of saving, and parallel workers must agree on every id.
+    ids=lambda content: "workbook" if content[:2] == b"PK" else ascii(content[:30]),
 )
 def test_one_table_saved_many_ways(read, content):
     projects, report = read(content)
