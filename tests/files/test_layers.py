@@ -60,6 +60,19 @@ def test_every_format_and_system_gives_true_metres(client, tmp_path, form, crs):
     assert link["distance_m"] == approx(10_000 / UTM_SCALE, abs=0.5)
 
 
+@pytest.mark.parametrize("name", ["large-reservoirs", "Høgvatn 2024.1", 'the "old" lakes'])
+def test_a_geopackage_layer_may_have_any_name(client, tmp_path, name):
+    content = gdal_file(two(SHAPEFILE_NAMES), tmp_path / f"{name}.gpkg")
+    assert add_layer(client, "reservoirs", content)["features"] == 2
+
+
+def test_a_geopackage_may_hold_no_virtual_table_but_its_index(client, tmp_path):
+    gdal_file(two(SHAPEFILE_NAMES), path := tmp_path / "a.gpkg")
+    with closing(sqlite3.connect(path)) as database:
+        database.execute('CREATE VIRTUAL TABLE "b USING rtree(id)" USING fts5(words)')
+    refused(upload(client, path, LAYERS, kind="reservoirs"), code="external_reference")
+
+
 def test_a_table_of_points_in_a_projected_system(client):
     table = (
         "Navn;LRV;HRV;Volum (mill. m3);Areal (km2);x;y\n"

@@ -23,6 +23,12 @@ from app.files.tables.grid import Cell, check_size, clean, unreadable
 SQLITE_START = b"SQLite format 3\x00"
 SHAPE_START = b"\x00\x00\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+SPATIAL_INDEX = re.compile(
+    r"""CREATE VIRTUAL TABLE (\w+|"([^"]|"")+"|'([^']|'')+'|\[[^\]]+\])"""
+    r"\s+USING\s+rtree\s*\([\w\s,]+\)",
+    re.IGNORECASE,
+)
+"""The one virtual table that a GeoPackage needs. It is named for its layer, which may be any text."""
 BAD_GEOMETRY = (
     AttributeError,
     IndexError,
@@ -162,9 +168,7 @@ def _geopackage_layers(database: sqlite3.Connection) -> dict[str, str | None]:
     """Each layer's coordinate system. Views and virtual tables can run code that opens other sources."""
     database.execute("PRAGMA trusted_schema = OFF")
     for kind, page, text in database.execute("SELECT type, rootpage, sql FROM sqlite_master"):
-        index = re.fullmatch(
-            r'CREATE VIRTUAL TABLE "?\w+"? USING rtree\([\w ,]+\)', str(text), re.IGNORECASE
-        )
+        index = SPATIAL_INDEX.fullmatch(str(text))
         if kind == "view" or (kind == "table" and not page and not index):
             raise points_elsewhere("The GeoPackage holds a view or a virtual table")
     query = (
