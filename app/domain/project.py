@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, GetPydanticSchema, model_validator
 from pydantic_core import core_schema
 
 from app.domain.money import Money
+from app.domain.notes import figure
 from app.domain.schema import (
     LARGEST,
     Country,
@@ -57,6 +58,9 @@ PARTS = {
 CROSS_CHECKED = {*PARTS, "construction_start"}
 """Every rule between fields has one of these in it. A batch checks the others each by itself."""
 
+MOST_FULL_LOAD_HOURS = 11_000
+"""A year has 8,760. Registers understate some capacities, and NVE's lists reach 9,129."""
+
 EXAMPLE_PROJECT = {
     "name": "Example creek",
     "country": "NO",
@@ -69,6 +73,16 @@ EXAMPLE_PROJECT = {
     "construction_year": 2015,
     "construction_time_years": 1.5,
 }
+
+
+def overproduction(capacity_mw: float | None, production_gwh: float | None) -> str | None:
+    """What is wrong, if the capacity cannot make the production. That is nearly always a unit."""
+    if capacity_mw and production_gwh and production_gwh * 1e3 > capacity_mw * MOST_FULL_LOAD_HOURS:
+        return (
+            f"{figure(capacity_mw)} MW cannot make {figure(production_gwh)} GWh a year. "
+            "Check the units."
+        )
+    return None
 
 
 class Dam(Schema):

@@ -13,7 +13,7 @@ from app.domain.imports import ProjectTableOptions, SkippedRow
 from app.domain.invalid import field_errors
 from app.domain.limits import Limits
 from app.domain.notes import Notes, figure
-from app.domain.project import MONEY_FIELDS, PARTS, Project
+from app.domain.project import MONEY_FIELDS, PARTS, Project, overproduction
 from app.files.project_columns import PROJECT_COLUMNS
 from app.files.tables.numbers import is_missing, scaled
 from app.files.tables.parsers import Amount
@@ -99,6 +99,7 @@ class _Builder:
         self._headers, self._options = table.headers, options
         self._unknown: dict[str, list[int]] = defaultdict(list)
         self._small: dict[str, list[int]] = defaultdict(list)
+        self._overproducing: dict[str, list[int]] = defaultdict(list)
         self._unused: set[str] = set()
         self._assumed = Notes()
         self._money = [name for name in MONEY_FIELDS if name in table.headers]
@@ -124,6 +125,9 @@ class _Builder:
             if fields.get(name, 1) <= 0:
                 del fields[name]
                 self._unknown[name].append(record.row)
+        for name in ("annual_production_gwh", "planned_production_gwh"):
+            if overproduction(fields.get("capacity_mw"), fields.get(name)):
+                self._overproducing[name].append(record.row)
         self._read_words(fields)
         for name in self._money:
             if name in fields:
@@ -240,6 +244,11 @@ class _Builder:
                 f"{name} is under {SMALL_AMOUNT:,} on line {listing(rows)}. If the column is in "
                 "thousands or millions, give money_scale.",
             )
+        for name, rows in self._overproducing.items():
+            message = (
+                f"The capacity cannot make this much, on line {listing(rows)}. Check the units."
+            )
+            notes.warn("impossible_production", self._headers[name], message)
         for option in sorted(self._unused):
             message = f"Where the file states another {option}, the file's was kept."
             notes.warn("option_overruled", option, message)

@@ -13,7 +13,7 @@ from app.domain.errors import InvalidInput, OutsideModelScope, listing
 from app.domain.money import Money
 from app.domain.notes import Assumption, Notes
 from app.domain.prices.conversion import PriceLevels
-from app.domain.project import Project
+from app.domain.project import Project, overproduction
 from app.domain.schema import Interval
 from app.domain.variables import Variables
 
@@ -192,6 +192,11 @@ class Estimator:
                 )
                 notes.warn("interval_cut_at_zero", None, message)
         capacity, production = values["capacity_mw"], values["annual_production_gwh"]
+        if fault := overproduction(capacity, production):
+            if "annual_production_gwh" in model.fields:
+                raise InvalidInput(fault, field="annual_production_gwh")
+            notes.warn("impossible_production", "annual_production_gwh", fault)
+            production = None
         stand_in = case.variables.assumed.get("annual_production_gwh")
         if stand_in and stand_in not in notes.assumptions:
             notes.assumptions.append(stand_in)

@@ -10,10 +10,11 @@ from app.domain.errors import InvalidInput, MissingInput
 from app.domain.finance.cash_flows import Terms, Value, real_rate
 from app.domain.finance.returns import payback, rates_of_return
 from app.domain.finance.terms import Filler, Operation, OptionalMoney
-from app.domain.finance.wind import HOURS_A_YEAR, WindFarm, yearly_energy_gwh
+from app.domain.finance.wind import WindFarm, yearly_energy_gwh
 from app.domain.money import Money
-from app.domain.notes import Assumption, Notes, Notice, figure
+from app.domain.notes import Assumption, Notes, Notice
 from app.domain.prices.conversion import PriceLevels
+from app.domain.project import overproduction
 from app.domain.schema import SMALLEST, Currency, Positive, Rate, Real, Result, Year, example
 
 EXAMPLE_APPRAISAL = {
@@ -142,12 +143,9 @@ def plant_of(
         investment = investment.amount
     filler = Filler(request, money, levels, notes)
     production = _production(request, filler, notes)
-    capacity = request.capacity_mw or (request.wind and request.wind.capacity_mw)
-    if capacity and production > capacity * HOURS_A_YEAR / 1e3:
-        detail = (
-            f"{figure(capacity)} MW cannot make {figure(production)} GWh a year. Check the units."
-        )
-        raise InvalidInput(detail, field="annual_production_gwh")
+    capacity = request.capacity_mw or (request.wind.capacity_mw if request.wind else None)
+    if fault := overproduction(capacity, production):
+        raise InvalidInput(fault, field="annual_production_gwh")
     preset = filler.preset
     if investment is None and preset and preset.investment_per_kwh:
         investment = filler.preset_money("investment", preset.investment_per_kwh * production * 1e6)

@@ -8,7 +8,7 @@ import numpy as np
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.distribution import Distribution
 from app.domain.costing.estimate import Estimate
-from app.domain.errors import MissingInput
+from app.domain.errors import InvalidInput, MissingInput
 from app.domain.finance.cash_flows import Terms, Value
 from app.domain.finance.market import Outlook
 from app.domain.finance.option import Decision, Option
@@ -16,7 +16,7 @@ from app.domain.finance.presets import REQUIRED_RETURN
 from app.domain.finance.terms import Filler, Operation, OptionalMoney
 from app.domain.notes import Notes
 from app.domain.prices.conversion import PriceLevels
-from app.domain.project import PARTIAL_COST_FIELDS, Project
+from app.domain.project import PARTIAL_COST_FIELDS, Project, overproduction
 from app.domain.schema import Floats, Interval, Result
 from app.domain.variables import Variables
 
@@ -171,6 +171,8 @@ class ProjectTerms:
         if (production := values["annual_production_gwh"]) is None:
             detail = "Timing needs the project's production. Give annual_production_gwh."
             raise MissingInput(detail, field="annual_production_gwh")
+        if fault := overproduction(project.capacity_mw, production):
+            raise InvalidInput(fault, field="annual_production_gwh")
         terms = self.terms
         if not self._timed and (years := values["construction_time_years"]):
             if years not in self._by_time:

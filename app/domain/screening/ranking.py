@@ -159,7 +159,8 @@ class Screener:
         value: float | None = getattr(row if hasattr(row, name) else row.estimate, name)
         if value is None:
             field = NEEDS.get(by, "budget")
-            why = "".join(f" {item.message}" for item in row.warnings if item.field == field)
+            said = (*row.warnings, *row.estimate.warnings)
+            why = "".join(dict.fromkeys(f" {one.message}" for one in said if one.field == field))
             detail = f"Ranking by {by} needs {field}. Give it, or rank by cost.{why}"
             raise MissingInput(detail, field=field)
         # Rounding lets projects that differ only by floating-point error keep their order.

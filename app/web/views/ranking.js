@@ -53,7 +53,7 @@ function rankingTable({ rows, best_n, rank_by }) {
       value: (row) => row.cost_per_kwh,
       show: (value) => value?.toFixed(2) ?? "–",
     },
-    intervalBar(rows, rank_by !== "cost" && rows.every((row) => row.annual_production_gwh)),
+    intervalBar(rows, rank_by !== "cost" && rows.every((row) => row.cost_per_kwh)),
     { title: `In best ${best_n}`, value: (row) => row.probability_in_best_n, show: percent },
     { title: "Over budget", value: (row) => row.probability_over_budget, show: overBudget },
     { title: "NPV (million)", value: (row) => row.npv, show: millions },
