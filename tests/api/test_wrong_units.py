@@ -51,3 +51,16 @@ def test_an_import_names_the_lines(client):
     (warning,) = ok(upload(client, table), 201)["warnings"]
     assert warning["code"] == "impossible_production"
     assert "line 3" in warning["message"]
+
+
+def test_a_price_per_kwh_and_an_investment_in_millions_are_warned_of(api):
+    plant = {"annual_production_gwh": 13, "discount_rate": 0.06, "lifetime_years": 40}
+
+    def doubted(path, **request):
+        warnings = ok(api.post(path, json=request))["warnings"]
+        return [one["field"] for one in warnings if one["code"] == "amount_is_small"]
+
+    assert doubted("/v1/appraisals", **plant, investment=5e7, price=450) == []
+    assert doubted("/v1/appraisals", **plant, investment=50, price=0.45) == ["investment", "price"]
+    per_kwh = MARKET | {"current_price": 0.45}
+    assert doubted("/v1/triggers", **per_kwh, project=RIGHT) == ["current_price"]

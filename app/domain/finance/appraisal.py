@@ -9,13 +9,16 @@ from pydantic import Field, model_validator
 from app.domain.errors import InvalidInput, MissingInput
 from app.domain.finance.cash_flows import Terms, Value, real_rate
 from app.domain.finance.returns import payback, rates_of_return
-from app.domain.finance.terms import Filler, Operation, OptionalMoney
+from app.domain.finance.terms import Filler, Operation, OptionalMoney, warn_of_small_price
 from app.domain.finance.wind import WindFarm, yearly_energy_gwh
 from app.domain.money import Money
-from app.domain.notes import Assumption, Notes, Notice
+from app.domain.notes import Assumption, Notes, Notice, figure
 from app.domain.prices.conversion import PriceLevels
 from app.domain.project import overproduction
 from app.domain.schema import SMALLEST, Currency, Positive, Rate, Real, Result, Year, example
+
+LEAST_USUAL_COST_PER_KWH = 0.01
+"""Per yearly kWh, in any currency. The paper's cheapest class costs 0.19 EUR."""
 
 EXAMPLE_APPRAISAL = {
     "investment": 5_000_000,
@@ -154,6 +157,13 @@ def plant_of(
     if not investment:
         remedy = "a hydro class as preset, or a wind preset with capacity_mw"
         raise MissingInput(f"Give investment, {remedy}.", field="investment")
+    if investment < LEAST_USUAL_COST_PER_KWH * production * 1e6:
+        notes.warn(
+            "amount_is_small",
+            "investment",
+            f"{figure(investment)} is very little for {figure(production)} GWh a year. Money is in "
+            "whole currency units, not in thousands or millions.",
+        )
     if None in filler.money:
         reason = "Not named, so results are in whatever money the inputs are in."
         notes.assume("currency" if filler.money[0] is None else "price_year", None, reason)
@@ -223,6 +233,7 @@ def appraise(request: AppraisalRequest, levels: PriceLevels) -> Appraisal:
     notes = Notes()
     plant = plant_of(request, levels, notes)
     value, price = plant.value, request.price
+    warn_of_small_price("price", price or 0, notes)
     flows = [] if price is None else _cash_flows(plant, price)
     times, nets, present = (
         np.array([getattr(flow, part) for flow in flows])

@@ -10,7 +10,7 @@ from app.domain.finance.cash_flows import real_rate
 from app.domain.finance.option import Option
 from app.domain.finance.price_model import PriceModel, matched_motion, total_moments, total_price
 from app.domain.finance.simulation import PAPER_HORIZON_YEARS, Horizon
-from app.domain.finance.terms import Growth, in_real_terms
+from app.domain.finance.terms import Growth, in_real_terms, warn_of_small_price
 from app.domain.notes import Notes
 from app.domain.schema import Fraction, Positive, Rate, Reference, Schema
 from app.domain.versioned import VersionRef
@@ -74,6 +74,7 @@ class Outlook:
 
 def outlook_of(market: PriceOutlook, model: PriceModel | None, notes: Notes) -> Outlook:
     """`model` is the price model that the market names."""
+    warn_of_small_price("current_price", market.current_price, notes)
     rate = in_real_terms("risk_free_rate", market.risk_free_rate, market, notes)
     if model is None:
         drift = in_real_terms("drift", market.drift or 0.0, market, notes)

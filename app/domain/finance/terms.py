@@ -14,6 +14,8 @@ from app.domain.prices.conversion import PriceLevels
 from app.domain.schema import Fraction, NonNegative, Positive, Rate, Schema, Share
 
 WEEKS = 52
+LEAST_USUAL_PRICE = 2
+"""Per MWh, in any currency. Prices per kWh in euros or kroner are nearly always under it."""
 # The paper's season for 2004: 3.7 EUR/MWh around a long-run level of 29.8 − 7.3, peaking at week 1.36.
 PAPER_SEASON = [
     1 + 3.7 / 22.5 * math.cos((week + 0.5 - 1.36) * 2 * math.pi / WEEKS) for week in range(WEEKS)
@@ -154,6 +156,12 @@ class Filler:
             else 0,
             certificate_growth=self._real("certificate_growth", 0) if certified else 0,
         )
+
+
+def warn_of_small_price(field: str, price: float, notes: Notes) -> None:
+    if 0 < price < LEAST_USUAL_PRICE:
+        message = f"Prices are per MWh. If {price:g} is per kWh, give {price * 1e3:g}."
+        notes.warn("amount_is_small", field, message)
 
 
 def in_real_terms(field: str, rate: float, request: Any, notes: Notes) -> float:
