@@ -1,5 +1,6 @@
 """Calibrating a price model to a file of futures, and storing it."""
 
+from app.domain.errors import InvalidInput
 from app.domain.finance.calibration import Calibration, CalibrationOptions, fit_quotes, report
 from app.domain.finance.price_model import PriceModel
 from app.domain.invalid import validated
@@ -17,7 +18,14 @@ def _exchanged(context: Context, base: PriceModel, currency: str, notes: Notes) 
     """What is kept from the base model must be in the quotes' currency too."""
     if base.currency == currency:
         return base
-    rate = context.rates.rate(base.currency, currency, base.as_of.year, None, notes)
+    try:
+        rate = context.rates.rate(base.currency, currency, base.as_of.year, None, notes)
+    except InvalidInput as error:
+        detail = (
+            f"There is no ECB rate for {base.as_of.year} to bring {base.name} from {base.currency} "
+            f"to {currency}. Store a price model in {currency}, and name it in base."
+        )
+        raise InvalidInput(detail, field="base", code=error.code) from None
     fields = base.model_dump()
     fields["power"] |= {name: fields["power"][name] * rate for name in IN_MONEY}
     if fields["certificates"]:

@@ -138,3 +138,15 @@ def test_re_anchoring_to_real_futures_beats_a_flat_curve(client, shared, day):
     assert "old_parameters" in codes(result)
     if day == "2024-09-30":
         assert (result["pricing_error"], result["flat_curve_error"]) == approx((2, 10), abs=0.6)
+
+
+def test_quotes_in_a_currency_with_no_ecb_rate_need_a_base_in_it(client):
+    table = "trade_date,delivery_start,delivery_end,price_pen_mwh\n" + "".join(
+        f"2025-10-01,{year}-01-01,{year}-12-31,{year - 1900}\n" for year in (2026, 2027, 2028)
+    )
+    refused(upload(client, table, CALIBRATIONS, name="peru"), "name it in base", field="base")
+    published = ok(client.get("/v1/price-models/nordic-2004/versions/1"))
+    base = {"name": "soles", "currency": "PEN", "as_of": "2025-01-01", "power": published["power"]}
+    ok(client.post("/v1/price-models", json=base), 201)
+    result = ok(upload(client, table, CALIBRATIONS, name="peru", base="soles"), 201)
+    assert result["price_model"]["currency"] == "PEN"

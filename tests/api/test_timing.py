@@ -261,3 +261,11 @@ def test_a_plant_that_certificates_pay_for_is_built_now(api):
 )
 def test_bad_input(api, changes, words):
     refused(trigger(api, **changes), words)
+
+
+def test_a_currency_with_no_ecb_rate_needs_its_own_running_cost(api):
+    request = WORKED | {"currency": "PEN", "price_year": 2025, "exchange_rate": 0.35}
+    request["project"] = PLANT | {"annual_production_gwh": 13}
+    refused(api.post("/v1/triggers", json=request), "Give variable_cost", field="variable_cost")
+    result = ok(api.post("/v1/triggers", json=request | {"appraisal": {"variable_cost": 8}}))
+    assert result["estimate"]["price_adjustment"]["exchange_rate"] == 0.35

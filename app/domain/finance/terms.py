@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from app.domain.errors import MissingInput
+from app.domain.errors import InvalidInput, MissingInput
 from app.domain.finance.cash_flows import Terms, real_rate, season_factor
 from app.domain.finance.presets import PRESET_MONEY, PRESETS, PresetName
 from app.domain.money import Money
@@ -99,7 +99,14 @@ class Filler:
         if self.money != PRESET_MONEY:
             published = Money(amount=euros, currency=PRESET_MONEY[0], price_year=PRESET_MONEY[1])
             kroner, own = self._levels.localise(published, "NOK", field, Notes()), Notes()
-            amount = self._levels.value(kroner, (currency, year), None, "price_year", own)
+            try:
+                amount = self._levels.value(kroner, (currency, year), None, "price_year", own)
+            except InvalidInput as error:
+                detail = (
+                    f"The preset's {field} is in euros of 2005, and there is no built-in index or "
+                    f"rate to bring it to {currency} of {year}. Give {field}."
+                )
+                raise InvalidInput(detail, field=field, code=error.code) from None
             own.assumptions = []
             self._notes.add(own)
             moved = f" They were moved to {currency} of {year} through kroner and a cost index."
