@@ -1,5 +1,6 @@
 """Triggers, from a break-even price, an appraisal, or a project whose cost is estimated first."""
 
+from app.domain.costing.estimate import EstimateOptions
 from app.domain.finance.appraisal import AppraisalRequest, agreed_money, plant_of
 from app.domain.finance.market import Outlook, PriceOutlook, outlook_of
 from app.domain.finance.timing import (
@@ -33,6 +34,8 @@ def trigger(context: Context, request: TriggerRequest) -> Trigger:
     notes = Notes()
     market = outlook(context, request, notes)
     money = (request.currency, request.price_year)
+    if not request.given("project", "project_id"):
+        _warn_of_estimate_options(request, notes)
     if request.break_even_price is not None:
         return trigger_of(unit_stake(request.break_even_price), market, money, None, notes)
     appraisal = request.appraisal or AppraisalRequest()
@@ -43,6 +46,13 @@ def trigger(context: Context, request: TriggerRequest) -> Trigger:
     plant = plant_of(appraisal, context.price_levels(), notes, money)
     warn_of_growth(plant.terms, market, notes)
     return trigger_of(Stake(plant.value, plant.investment), market, plant.money, None, notes)
+
+
+def _warn_of_estimate_options(request: TriggerRequest, notes: Notes) -> None:
+    for name, field in EstimateOptions.model_fields.items():
+        if name not in ("currency", "price_year") and getattr(request, name) != field.default:
+            message = f"{name} is for estimating a project's cost, and there is no project."
+            notes.warn("option_not_used", name, message)
 
 
 def _project_trigger(

@@ -269,3 +269,38 @@ def test_a_currency_with_no_ecb_rate_needs_its_own_running_cost(api):
     refused(api.post("/v1/triggers", json=request), "Give variable_cost", field="variable_cost")
     result = ok(api.post("/v1/triggers", json=request | {"appraisal": {"variable_cost": 8}}))
     assert result["estimate"]["price_adjustment"]["exchange_rate"] == 0.35
+
+
+def test_an_option_that_has_no_effect_is_warned_of(api):
+    def unused(response):
+        return [
+            one["field"] for one in ok(response)["warnings"] if one["code"] == "option_not_used"
+        ]
+
+    assert unused(trigger(api, model="auto", level=0.95, currency="EUR")) == []
+    assert unused(trigger(api, model="norway-total", level=0.8)) == ["model", "level"]
+    kroner = {"currency": "NOK", "exchange_rate": 11}
+    assert unused(api.post("/v1/estimates", json=kroner | {"project": PLANT})) == ["exchange_rate"]
+    amount = {"amount": 1, "from_year": 2015, "to_year": 2015}
+    assert unused(api.post("/v1/index-adjustments", json=kroner | amount)) == ["exchange_rate"]
+
+
+def test_a_preset_of_another_technology_is_warned_of(api):
+    request = WORKED | {"project": PLANT | {"annual_production_gwh": 13}}
+    assert "preset_differs" not in codes(ok(api.post("/v1/triggers", json=request)))
+    request["appraisal"] = {"preset": "wind"}
+    assert "preset_differs" in codes(ok(api.post("/v1/triggers", json=request)))
+
+
+def test_a_grid_says_that_inflation_makes_its_returns_nominal(api):
+    market = {"current_price": 48, "drift": 0, "risk_free_rate": 0.06, "volatilities": [0.2]}
+    nominal, real = (
+        ok(api.post("/v1/triggers/grid", json=market | more))
+        for more in (
+            {"inflation": 0.02, "required_returns": [0.0812]},
+            {"required_returns": [0.06]},
+        )
+    )
+    assert assumed(nominal)["required_returns"] == "nominal"
+    assert nominal["cells"][1]["break_even_price"] == approx(33.09, abs=0.005)
+    assert "required_returns" not in assumed(real)

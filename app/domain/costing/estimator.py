@@ -171,6 +171,9 @@ class Estimator:
         else:
             notes.warnings += conversion.warnings
             notes.assumptions += conversion.assumptions
+        if options.exchange_rate and target[0] == artifact.currency:
+            message = f"{artifact.name} is in {target[0]} already, so exchange_rate was not used."
+            notes.warn("option_not_used", "exchange_rate", message)
         factor, cost, level = conversion.adjustment.factor, prediction.distribution, options.level
         cost.multiplier *= factor
         try:

@@ -154,7 +154,9 @@ class ProjectTerms:
             gaps["discount_rate"] = (1 + REQUIRED_RETURN) * (1 + inflation) - 1
             notes.assume("discount_rate", REQUIRED_RETURN, "Not given, so the paper's, as real.")
         own = Notes()
-        self.terms = Filler(operation.model_copy(update=gaps), money, levels, own).terms()
+        operation = operation.model_copy(update=gaps)
+        self.terms = Filler(operation, money, levels, own).terms()
+        self._preset, self._notes = operation.preset, notes
         self._timed = bool(operation.given("construction_years", "spending_profile"))
         self._by_time: dict[float, Terms] = {}
         for item in own.assumptions:
@@ -173,6 +175,12 @@ class ProjectTerms:
             raise MissingInput(detail, field="annual_production_gwh")
         if fault := overproduction(project.capacity_mw, production):
             raise InvalidInput(fault, field="annual_production_gwh")
+        technology = project.technology or "hydro"
+        if self._preset and not self._preset.startswith(technology):
+            own = Notes()
+            message = f"A {technology} project was given the running costs of {self._preset}."
+            own.warn("preset_differs", "preset", f"{message} Give preset, or the costs.")
+            self._notes.add(own)
         terms = self.terms
         if not self._timed and (years := values["construction_time_years"]):
             if years not in self._by_time:

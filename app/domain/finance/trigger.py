@@ -228,8 +228,11 @@ def trigger_grid(
         )
         own.assumptions = [item for item in own.assumptions if item.field != "discount_rate"]
         warn_of_growth(plant.terms, outlook, own)
-        notes.add(own)
         money = agreed_money(money, plant.money, "cost_classes")
+        if inflation:
+            reason = f"Taken as nominal, and used less inflation of {inflation:g}."
+            own.assume("required_returns", "nominal", reason)
+        notes.add(own)
         for rate in request.required_returns:
             terms = plant.terms.at_rate(real_rate(rate, inflation) if inflation else rate)
             stakes.append(Stake(terms.value(plant.production_gwh), plant.investment))

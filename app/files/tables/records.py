@@ -8,9 +8,7 @@ from app.domain.errors import FieldError, InvalidInput, listing
 from app.domain.imports import SkippedRow, TableOptions
 from app.domain.limits import Limits
 from app.domain.notes import Notes
-from app.files.tables.numbers import (
-    CellError,
-)
+from app.files.tables.numbers import CellError
 from app.files.tables.parsers import ColumnParsers
 from app.files.tables.table import Table, read_table
 from app.files.tables.vocabulary import Column, Vocabulary
