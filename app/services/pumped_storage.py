@@ -9,7 +9,7 @@ from app.domain.errors import Conflict, InvalidInput, NotFound, listing
 from app.domain.jobs import Job, JobKind
 from app.domain.notes import Notes
 from app.domain.progress import Progress
-from app.domain.pumped_storage.cost_basis import CostBasis, Indices
+from app.domain.pumped_storage.cost_basis import BasisIndices, CostBasis
 from app.domain.pumped_storage.costs import Costing, CostOptions
 from app.domain.pumped_storage.design import DesignRequest, PumpedStorageDesign, design
 from app.domain.pumped_storage.reports import (
@@ -49,7 +49,7 @@ def create_basis(context: Context, basis: CostBasis) -> CostBasis:
         part: str(context.indices.get(name).ref) for part, name in dict(basis.indices).items()
     }
     return context.cost_bases.add(
-        basis.name, basis.model_copy(update={"indices": Indices(**pinned)})
+        basis.name, basis.model_copy(update={"indices": BasisIndices(**pinned)})
     )
 
 

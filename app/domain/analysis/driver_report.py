@@ -6,7 +6,7 @@ from pydantic import Field
 
 from app.domain.analysis.left_out import LeftOut
 from app.domain.analysis.overrun_report import AnalysisRequest, Prices
-from app.domain.analysis.results import Summary
+from app.domain.analysis.results import SampleSummary
 from app.domain.notes import Assumption, Notice
 from app.domain.schema import Interval, Label, Result
 
@@ -42,7 +42,7 @@ class Trend(Result):
     note: str | None = None
 
 
-class Group(Summary):
+class Group(SampleSummary):
     name: str
 
 
@@ -79,11 +79,11 @@ class WaterwayType(Result):
     """Real costs, and each part's share of the whole, for plants with one kind of waterway."""
 
     name: Literal["tunnel", "shaft", "penstock", "all"]
-    cost: Summary | None
-    cost_per_kwh: Summary | None
-    intake_share: Summary | None
-    waterway_share: Summary | None
-    station_share: Summary | None
+    cost: SampleSummary | None
+    cost_per_kwh: SampleSummary | None
+    intake_share: SampleSummary | None
+    waterway_share: SampleSummary | None
+    station_share: SampleSummary | None
 
 
 class DriverPoint(Result):

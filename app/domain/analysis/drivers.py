@@ -17,7 +17,7 @@ from app.domain.analysis.driver_report import (
 from app.domain.analysis.groups import compare_groups
 from app.domain.analysis.left_out import left_out
 from app.domain.analysis.overrun_report import Prices
-from app.domain.analysis.results import Summary
+from app.domain.analysis.results import SampleSummary
 from app.domain.analysis.statistics import optional, present, summary
 from app.domain.categories import category_key, spellings
 from app.domain.errors import InvalidInput, suggestion
@@ -95,7 +95,7 @@ def _categories(
     return columns
 
 
-def _summary(values: Floats) -> Summary | None:
+def _summary(values: Floats) -> SampleSummary | None:
     return summary(present(values)) if len(present(values)) else None
 
 

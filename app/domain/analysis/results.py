@@ -48,7 +48,7 @@ class ErrorComparison(Result):
     signs: SignTable
 
 
-class Summary(Result):
+class SampleSummary(Result):
     """A sample, as a box plot shows it. The whiskers end within 1.5 boxes of the box."""
 
     n: int

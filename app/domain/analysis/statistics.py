@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 from scipy import stats
 
-from app.domain.analysis.results import ErrorComparison, PairedTest, SignTable, Summary
+from app.domain.analysis.results import ErrorComparison, PairedTest, SampleSummary, SignTable
 from app.domain.schema import Floats, Interval
 
 LEAST_PAIRS = 3
@@ -33,10 +33,10 @@ def shapiro_p_value(values: Floats) -> float | None:
         return float(stats.shapiro((values - values.mean()) / np.ptp(values)).pvalue)
 
 
-def summary(values: Floats) -> Summary:
+def summary(values: Floats) -> SampleSummary:
     lower, median, upper = np.percentile(values, [25, 50, 75])
     inside = values[np.abs(values - (lower + upper) / 2) <= 2 * (upper - lower) * (1 + 1e-12)]
-    return Summary(
+    return SampleSummary(
         n=len(values),
         mean=values.mean(),
         standard_deviation=values.std(ddof=1) if len(values) > 1 else None,

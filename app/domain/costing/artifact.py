@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from app.domain.costing.design import Column, Design, Input
+from app.domain.costing.design import Design, DesignColumn, ModelInput
 from app.domain.costing.validation import Validation
 from app.domain.project import Technology
 from app.domain.schema import (
@@ -28,7 +28,7 @@ Spread = Annotated[float, Field(strict=True, ge=0, le=1e100)]
 Count = Annotated[int, Field(ge=1, le=10**9)]
 
 
-class Response(Schema):
+class ModelResponse(Schema):
     """What a model predicts: a cost, perhaps per unit of something, perhaps as its logarithm."""
 
     field: Label = "actual_cost"
@@ -89,7 +89,7 @@ class NetworkFunction(Schema):
 Function = Annotated[LinearFunction | NetworkFunction, Field(discriminator="kind")]
 
 
-class Errors(Schema):
+class SamplingErrors(Schema):
     """The sampling errors of a regression."""
 
     residual_scale: Annotated[Spread, Field(gt=0)]
@@ -197,15 +197,15 @@ class Artifact(Versioned):
     auto_rank: Count | None = None
     """Among the published models of a country, `auto` tries the lowest rank first."""
     scope: Scope = Field(default_factory=Scope)
-    response: Response
+    response: ModelResponse
     scale: Positive = 1.0
     """Currency units to one unit of the response: 1e6 for a model in millions."""
     n: Count
     """The number of projects behind the model."""
-    inputs: list[Input] = Field(default_factory=list, max_length=1000)
-    columns: list[Column] = Field(default_factory=list, max_length=1000)
+    inputs: list[ModelInput] = Field(default_factory=list, max_length=1000)
+    columns: list[DesignColumn] = Field(default_factory=list, max_length=1000)
     function: Function | None = None
-    errors: Errors | None = None
+    errors: SamplingErrors | None = None
     conformal: Conformal | None = None
     blend: Blend | None = None
     """In place of `function`, for a model that combines two others."""

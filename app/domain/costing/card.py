@@ -4,8 +4,15 @@ from typing import Literal
 
 from scipy.special import stdtr
 
-from app.domain.costing.artifact import Artifact, Blend, Errors, LinearFunction, Response, Scope
-from app.domain.costing.design import Input
+from app.domain.costing.artifact import (
+    Artifact,
+    Blend,
+    LinearFunction,
+    ModelResponse,
+    SamplingErrors,
+    Scope,
+)
+from app.domain.costing.design import ModelInput
 from app.domain.costing.validation import Validation
 from app.domain.schema import Result
 
@@ -32,11 +39,11 @@ class Card(Result):
     currency: str
     price_year: int
     index: str | None
-    response: Response
+    response: ModelResponse
     scale: float
     """Currency units to one unit of the response."""
     scope: Scope
-    inputs: list[Input]
+    inputs: list[ModelInput]
     """With the range that each was fitted on."""
     terms: list[str]
     coefficients: list[Coefficient]
@@ -80,7 +87,7 @@ def card_of(artifact: Artifact, parts: tuple[Artifact, ...] = ()) -> Card:
 
 
 def coefficients_of(
-    function: LinearFunction, errors: Errors | None, labels: list[str]
+    function: LinearFunction, errors: SamplingErrors | None, labels: list[str]
 ) -> list[Coefficient]:
     terms = ["intercept", *labels]
     rows = []

@@ -23,12 +23,12 @@ TRANSFORMS: dict[Transform, Callable[[float], float]] = {
 }
 
 
-class Default(Schema):
+class InputDefault(Schema):
     value: Real
     reason: Text
 
 
-class Input(Schema):
+class ModelInput(Schema):
     """A project field, derived variable or attribute that a model reads."""
 
     field: Label
@@ -41,7 +41,7 @@ class Input(Schema):
     offset: Real = 0.0
     divisor: Positive = 1.0
     """Terms see (value − offset) / divisor."""
-    default: Default | None = None
+    default: InputDefault | None = None
     """Assumed when the project has no value. Without one, the input is required."""
     trend: Flag = False
     """A year that is held inside its fitted range, unless the request extends the trend."""
@@ -79,14 +79,14 @@ class Factor(Schema):
             return f"{self.field}[{self.level}]"
         return self.field if self.transform == "identity" else f"{self.transform}({self.field})"
 
-    def function(self, source: Input) -> Callable[[Value], float]:
+    def function(self, source: ModelInput) -> Callable[[Value], float]:
         if (level := self.level) is not None:
             return lambda value: float(value == level)
         transform, offset, divisor = TRANSFORMS[self.transform], source.offset, source.divisor
         return lambda value: transform((value - offset) / divisor)  # type: ignore[operator]
 
 
-class Column(Schema):
+class DesignColumn(Schema):
     """One column of the design matrix: the product of its factors."""
 
     factors: Annotated[list[Factor], Field(min_length=1, max_length=3)]
@@ -103,7 +103,7 @@ class Column(Schema):
 class Design:
     """Turns the values of a model's inputs into one row of its design matrix."""
 
-    def __init__(self, inputs: list[Input], columns: list[Column]) -> None:
+    def __init__(self, inputs: list[ModelInput], columns: list[DesignColumn]) -> None:
         position = {source.field: number for number, source in enumerate(inputs)}
         self._columns = [
             [

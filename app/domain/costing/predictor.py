@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 
 from app.domain import lanes
-from app.domain.costing.artifact import Artifact, Errors, LinearFunction
+from app.domain.costing.artifact import Artifact, LinearFunction, SamplingErrors
 from app.domain.costing.design import Design, Value
 from app.domain.costing.distribution import CrossConformal, Distribution, Student
 from app.domain.costing.functions import evaluator
@@ -196,7 +196,7 @@ class SingleModel(Model):
         )
 
     def _fit_variance(
-        self, errors: Errors, values: list[Value], row: list[float], outside: bool
+        self, errors: SamplingErrors, values: list[Value], row: list[float], outside: bool
     ) -> float:
         variance = errors.residual_scale**2 / self.artifact.n
         if errors.column_means is not None:

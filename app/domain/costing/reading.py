@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from app.domain.categories import category_key
 from app.domain.costing.artifact import Artifact, ScopeLimit
-from app.domain.costing.design import Input, Value
+from app.domain.costing.design import ModelInput, Value
 from app.domain.errors import (
     FieldError,
     InvalidInput,
@@ -139,7 +139,7 @@ class Reader:
             raise InvalidInput(detail, field=field)
         return float(value)
 
-    def _number(self, source: Input, given: Any, case: Case, notes: Notes) -> float:
+    def _number(self, source: ModelInput, given: Any, case: Case, notes: Notes) -> float:
         field, span = source.field, source.fitted_range
         assert span is not None
         if given is None:
@@ -171,7 +171,7 @@ class Reader:
         )
         return value
 
-    def _choice(self, source: Input, given: Any) -> Value:
+    def _choice(self, source: ModelInput, given: Any) -> Value:
         name, field = self._artifact.name, source.field
         if source.kind == "flag":
             if given not in (0, 1):

@@ -58,7 +58,7 @@ def band(years: float, mean: float, percentiles: Floats) -> PriceBand:
     return PriceBand(years=years, mean=mean, **named)
 
 
-class Motion(Result):
+class PriceMotion(Result):
     """The geometric Brownian motion with the total price's mean and variance at the horizon."""
 
     drift: float
@@ -75,9 +75,9 @@ class Simulation(Result):
     """Power and certificate, without the season."""
     bands: list[PriceBand]
     """Of power and certificate together, with the season."""
-    reduction: Motion | None
+    reduction: PriceMotion | None
     """From the simulated paths, without the season."""
-    exact_reduction: Motion | None
+    exact_reduction: PriceMotion | None
     """From the model's exact moments. A trigger that names the model uses this."""
     share_at_or_below_zero: float
     """Of the paths, at the horizon."""
@@ -123,13 +123,13 @@ def simulate(request: SimulationRequest, model: PriceModel, limits: Limits) -> S
         bands.append(band(step * years / steps, prices.mean(), np.percentile(prices, PERCENTILES)))
         ever |= total <= 0
 
-    def motion(mean: float, variance: float) -> Motion | None:
+    def motion(mean: float, variance: float) -> PriceMotion | None:
         try:
             drift, volatility = matched_motion(total_price(model), mean, variance, years)
         except InvalidInput as error:
             notes.warn("no_reduction", "reduction", error.detail)
             return None
-        return Motion(drift=drift, volatility=volatility)
+        return PriceMotion(drift=drift, volatility=volatility)
 
     return Simulation(
         price_model=model.ref,

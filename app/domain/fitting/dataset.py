@@ -10,7 +10,7 @@ import numpy as np
 
 from app.domain.analysis.left_out import left_out
 from app.domain.categories import category_key, spellings
-from app.domain.costing.design import Column, Design, Factor, Input, Value
+from app.domain.costing.design import Design, DesignColumn, Factor, ModelInput, Value
 from app.domain.errors import InvalidInput, listing
 from app.domain.fitting.least_squares import LeastSquares
 from app.domain.fitting.proposal import propose
@@ -37,9 +37,9 @@ MOST_SUBSET_WORK = 2**28
 class Dataset:
     sample: Sample
     terms: list[Term]
-    inputs: dict[str, Input]
+    inputs: dict[str, ModelInput]
     values: dict[str, list[Value]]
-    columns: list[Column]
+    columns: list[DesignColumn]
     groups: list[list[int]]
     """The columns of each term."""
     matrix: Floats
@@ -144,7 +144,7 @@ def _require_rows(sample: Sample, least: int, what: str) -> None:
     )
 
 
-def _input(name: str, values: list[Any], rows: list[Row], terms: list[Term]) -> Input:
+def _input(name: str, values: list[Any], rows: list[Row], terms: list[Term]) -> ModelInput:
     """Describes a variable, and spells each of its categories one way."""
     kinds = [
         "flag" if isinstance(value, bool) else "category" if isinstance(value, str) else "number"
@@ -159,11 +159,11 @@ def _input(name: str, values: list[Any], rows: list[Row], terms: list[Term]) -> 
         detail = f"{name} is a {kind}, so it has no {transforms.pop()}. Use it as it is."
         raise InvalidInput(detail, field="terms")
     if kind == "flag":
-        return Input(field=name, kind="flag")
+        return ModelInput(field=name, kind="flag")
     if kind == "category":
         levels = spellings(values)
         values[:] = [levels[category_key(value)] for value in values]
-        return Input(field=name, kind="category", levels=list(levels.values()))
+        return ModelInput(field=name, kind="category", levels=list(levels.values()))
     for transform in transforms & {"log", "sqrt"}:
         least = 1e-300 if transform == "log" else 0
         if bad := [row.label for row, value in zip(rows, values, strict=True) if value < least]:
@@ -175,7 +175,7 @@ def _input(name: str, values: list[Any], rows: list[Row], terms: list[Term]) -> 
                 code="undefined_term",
             )
     lower, upper = float(min(values)), float(max(values))
-    return Input(
+    return ModelInput(
         field=name,
         fitted_range=Bounds(lower=lower, upper=upper),
         reference=min(max(float(f"{np.mean(values):.4g}"), lower), upper),
@@ -184,7 +184,7 @@ def _input(name: str, values: list[Any], rows: list[Row], terms: list[Term]) -> 
 
 
 def _with_main_terms(
-    terms: list[Term], inputs: dict[str, Input], choosing: bool, notes: Notes
+    terms: list[Term], inputs: dict[str, ModelInput], choosing: bool, notes: Notes
 ) -> list[Term]:
     """Choosing needs an interaction's main terms. A category's baseline needs a slope of its own."""
     complete = list(terms)
@@ -201,12 +201,12 @@ def _with_main_terms(
 def _design(
     sample: Sample,
     terms: list[Term],
-    inputs: dict[str, Input],
+    inputs: dict[str, ModelInput],
     values: dict[str, list[Value]],
     options: FitOptions,
     limits: Limits,
 ) -> Dataset:
-    columns: list[Column] = []
+    columns: list[DesignColumn] = []
     groups = []
     for term in terms:
         choices = [
@@ -222,7 +222,7 @@ def _design(
         what = f"terms, with a column for each level of a category such as {label(term)}"
         limits.check("max_terms", len(columns) + width, what, "terms")
         groups.append(list(range(len(columns), len(columns) + width)))
-        columns += [Column(factors=list(factors)) for factors in product(*choices)]
+        columns += [DesignColumn(factors=list(factors)) for factors in product(*choices)]
     design = Design(list(inputs.values()), columns)
     rows = [design.row([column[n] for column in values.values()]) for n in range(len(sample.rows))]
     matrix = np.array(rows, dtype=float).reshape(len(rows), len(columns))

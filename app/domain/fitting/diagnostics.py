@@ -7,7 +7,7 @@ from app.domain.analysis.statistics import optional
 from app.domain.errors import listing
 from app.domain.fitting.dataset import Dataset
 from app.domain.fitting.regression import Regression
-from app.domain.fitting.reports import Diagnostics, FittedRow, Plot
+from app.domain.fitting.reports import DiagnosticPlot, Diagnostics, FittedRow
 from app.domain.notes import Notes
 from app.domain.schema import Floats
 
@@ -16,9 +16,9 @@ OUTLYING_DISTANCE = 0.5
 FEW_ROWS_FOR_A_COLUMN = 10
 
 
-def _plot(name: str, x_label: str, x: Floats, y_label: str, y: Floats) -> Plot:
+def _plot(name: str, x_label: str, x: Floats, y_label: str, y: Floats) -> DiagnosticPlot:
     rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    return Plot(
+    return DiagnosticPlot(
         name=name,
         x_label=x_label,
         y_label=y_label,
@@ -30,7 +30,7 @@ def _plot(name: str, x_label: str, x: Floats, y_label: str, y: Floats) -> Plot:
 
 def rows_and_plots(
     data: Dataset, fitted: Floats, held_out: Floats, regression: Regression | None
-) -> tuple[list[FittedRow], list[Plot]]:
+) -> tuple[list[FittedRow], list[DiagnosticPlot]]:
     residuals = data.response - fitted
     leverages = distances = np.full(data.n, np.nan)
     scaled = residuals / (residuals.std() or 1.0)

@@ -7,13 +7,13 @@ from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
 from app.domain.analysis.statistics import shapiro_p_value
-from app.domain.costing.artifact import Errors, LinearFunction
+from app.domain.costing.artifact import LinearFunction, SamplingErrors
 from app.domain.fitting.least_squares import FULL_LEVERAGE, LeastSquares, aicc_of, standardised
 from app.domain.fitting.reports import (
     AssumptionTest,
     CorrelatedPair,
-    Inflation,
     RegressionStatistics,
+    VarianceInflation,
 )
 from app.domain.fitting.selection import correlated_pairs
 from app.domain.schema import Floats
@@ -24,7 +24,7 @@ HIGH_INFLATION = 10
 @dataclass
 class Regression:
     function: LinearFunction
-    errors: Errors
+    errors: SamplingErrors
     r_squared: float
     residuals: Floats
     leverages: Floats
@@ -72,7 +72,7 @@ def regress(matrix: Floats, response: Floats) -> Regression:
             intercept=float(fit.params[0] - means @ slopes),
             coefficients=slopes.tolist(),
         ),
-        Errors(
+        SamplingErrors(
             residual_scale=float(np.sqrt(fit.scale)),
             degrees_of_freedom=n - design.shape[1],
             standard_errors=np.sqrt([intercept_variance, *np.diag(covariance)]).tolist(),
@@ -130,7 +130,7 @@ def statistics_of(
         aicc=aicc_of(rss, n, len(labels) + 1),
         shapiro_p_value=shapiro_p_value(regression.residuals),
         variance_inflation=[
-            Inflation(term=term, vif=vif, high=bool(vif >= HIGH_INFLATION))
+            VarianceInflation(term=term, vif=vif, high=bool(vif >= HIGH_INFLATION))
             for term, vif in zip(labels, regression.inflations, strict=True)
         ],
         correlated_pairs=[

@@ -9,7 +9,7 @@ from app.domain.schema import Result
 from app.domain.versioned import VersionRef
 
 
-class Inflation(Result):
+class VarianceInflation(Result):
     term: str
     vif: float
     high: bool
@@ -37,7 +37,7 @@ class RegressionStatistics(Result):
     f_p_value: float | None
     aicc: float
     shapiro_p_value: float | None
-    variance_inflation: list[Inflation]
+    variance_inflation: list[VarianceInflation]
     correlated_pairs: list[CorrelatedPair]
     """With |r| over 0.8."""
     assumption_tests: list[AssumptionTest]
@@ -75,7 +75,7 @@ class FittedRow(Result):
     """A standardised residual past ±3, or a Cook's distance over 0.5."""
 
 
-class Plot(Result):
+class DiagnosticPlot(Result):
     name: str
     x_label: str
     y_label: str
@@ -94,7 +94,7 @@ class Diagnostics(Result):
     """The best, where the selection was `best_subset`."""
     trials: list[Trial]
     rows: list[FittedRow]
-    plots: list[Plot]
+    plots: list[DiagnosticPlot]
     """Six for a regression. A network has no leverage, so three."""
     left_out: list[LeftOut]
     warnings: list[Notice]

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from app.domain.costing.artifact import Response
+from app.domain.costing.artifact import ModelResponse
 from app.domain.prices.conversion import PriceOptions
 from app.domain.schema import Flag, Label, Level, Reference, Seed, Text, example
 
@@ -26,7 +26,7 @@ SpecificationName = Literal[
 class Specification:
     """A publication's model, without its coefficients."""
 
-    response: Response
+    response: ModelResponse
     terms: tuple[str, ...]
     method: Method = "ols"
     without_tunnels: bool = False
@@ -47,21 +47,21 @@ _SAHIN_NETWORK = (
 )
 SPECIFICATIONS: dict[SpecificationName, Specification] = {
     "belbo-total": Specification(
-        Response(),
+        ModelResponse(),
         (*_BELBO, "dam_height_m", "log(waterway_length_m)", "has_shaft"),
         without_tunnels=True,
     ),
     "belbo-partial": Specification(
-        Response(field="partial_cost"),
+        ModelResponse(field="partial_cost"),
         (*_BELBO, "waterway_length_m", "square(waterway_length_m)"),
         without_tunnels=True,
     ),
-    "belbo-per-mw": Specification(Response(per="capacity_mw"), ("construction_year",)),
+    "belbo-per-mw": Specification(ModelResponse(per="capacity_mw"), ("construction_year",)),
     "belbo-per-kwh": Specification(
-        Response(transform="identity", per="annual_production_kwh"), ("construction_year",)
+        ModelResponse(transform="identity", per="annual_production_kwh"), ("construction_year",)
     ),
-    "sahin-regression": Specification(Response(transform="identity"), _SAHIN),
-    "sahin-network": Specification(Response(transform="identity"), _SAHIN_NETWORK, "neural"),
+    "sahin-regression": Specification(ModelResponse(transform="identity"), _SAHIN),
+    "sahin-network": Specification(ModelResponse(transform="identity"), _SAHIN_NETWORK, "neural"),
 }
 
 
@@ -70,7 +70,7 @@ class FitOptions(PriceOptions):
 
     method: Method | None = None
     """`ols` where there are terms, and else `auto`, unless given."""
-    response: Response | None = None
+    response: ModelResponse | None = None
     """ln(actual_cost), unless given."""
     terms: list[Label] | None = None
     """`x`, `log(x)`, `square(x)`, `cube(x)`, `sqrt(x)` or `a:b`. Proposed, unless given."""
@@ -104,8 +104,8 @@ class FitOptions(PriceOptions):
         return self
 
     @property
-    def target(self) -> Response:
-        return self.response or Response()
+    def target(self) -> ModelResponse:
+        return self.response or ModelResponse()
 
     @property
     def without_tunnels(self) -> bool:

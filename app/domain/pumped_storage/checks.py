@@ -32,7 +32,7 @@ def not_checked(name: str, message: str) -> Check:
     return Check(name=name, status="not_checked", message=message)
 
 
-class Runner(Result):
+class TurbineRunner(Result):
     """The main dimensions of the units of one size."""
 
     unit_mw: float
@@ -46,12 +46,12 @@ class Runner(Result):
     full_converter_possible: bool
 
 
-def runner(unit_mw: float, count: int, discharge_m3s: float, head_m: float) -> Runner:
+def runner(unit_mw: float, count: int, discharge_m3s: float, head_m: float) -> TurbineRunner:
     outlet = math.sqrt(4 * discharge_m3s / (math.pi * _THROUGH_SPEED))
     pole_pairs = max(1, round(GRID_RADIANS_S * outlet / (2 * OUTLET_SPEED_M_S)))
     speed = GRID_RADIANS_S / pole_pairs
     inlet = 2 * 0.71 * math.sqrt(2 * GRAVITY * head_m) / speed
-    return Runner(
+    return TurbineRunner(
         unit_mw=unit_mw,
         count=count,
         discharge_m3s=discharge_m3s,

@@ -65,7 +65,7 @@ class ExtraItem(Schema):
     per_penstock_m: Quantity = 0
 
 
-class Indices(Schema):
+class BasisIndices(Schema):
     civil: Reference = "nve-civil-total"
     mechanical: Reference = "nve-mechanical"
     electrical: Reference = "nve-electrical"
@@ -86,7 +86,7 @@ class CostBasis(Versioned):
     source: Text | None = None
     currency: Currency = "NOK"
     price_year: Year = 2010
-    indices: Indices = Field(default_factory=Indices)
+    indices: BasisIndices = Field(default_factory=BasisIndices)
     tunnel: Tunnel = Field(default_factory=Tunnel)
     adit: Adit = Field(default_factory=Adit)
     surge_excavation_per_m3: Quantity = 360

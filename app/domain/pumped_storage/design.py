@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from app.domain.errors import InvalidInput
 from app.domain.notes import Assumption, Notes, Notice
 from app.domain.pumped_storage import checks
-from app.domain.pumped_storage.checks import Check, Runner
+from app.domain.pumped_storage.checks import Check, TurbineRunner
 from app.domain.pumped_storage.costs import (
     STABLE_RATIO,
     Costing,
@@ -90,7 +90,7 @@ class Plan(Result):
     power_house_volume_m3: float
     road_length_m: float | None
     units_mw: list[float]
-    runners: list[Runner]
+    runners: list[TurbineRunner]
     turbine_npsh_m: float
     pump_npsh_m: float
     """The submergence that the units need, in each direction."""

@@ -134,7 +134,7 @@ def _two(low: float, high: float) -> list[float]:
     return Field(default=[low, high], min_length=2, max_length=2)
 
 
-class Levels(Schema):
+class FactorLevels(Schema):
     """The two values of each factor. The thesis's, unless given."""
 
     min_head_m: list[Head] = _two(100, 400)
@@ -157,13 +157,13 @@ class SensitivityRequest(LinkScreeningRequest):
     model_config = example({"reservoirs": "RESERVOIR_LAYER_ID", "mode": "level_rate_m_h"})
 
     mode: Literal["power_mw", "storage_days", "level_rate_m_h"] = "level_rate_m_h"
-    levels: Levels = Field(default_factory=Levels)
+    levels: FactorLevels = Field(default_factory=FactorLevels)
 
     @model_validator(mode="after")
     def _varied_only(self) -> Self:
         varied = {
             *MODES,
-            *Levels.model_fields,
+            *FactorLevels.model_fields,
             "min_power_mw",
             "min_storage_days",
             "max_level_rate_m_h",

@@ -18,7 +18,7 @@ from app.domain.pumped_storage.layers import Surroundings
 from app.domain.pumped_storage.pairing import Pairing
 from app.domain.pumped_storage.pairs import Funnel
 from app.domain.pumped_storage.reports import (
-    Levels,
+    FactorLevels,
     OutcomeRegression,
     Sensitivity,
     SensitivityCase,
@@ -27,7 +27,7 @@ from app.domain.pumped_storage.reports import (
 from app.domain.pumped_storage.screening import warn_of_gaps
 from app.domain.pumped_storage.selection import Chooser
 
-FACTORS = list(Levels.model_fields)
+FACTORS = list(FactorLevels.model_fields)
 OUTCOMES = ("links", "energy_gwh", "total_with_contingency", "cost_per_gwh")
 AS_A_LIMIT = {
     "power_mw": "min_power_mw",

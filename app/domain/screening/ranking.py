@@ -30,14 +30,14 @@ from app.domain.screening.report import (
     MARKET_RANKINGS,
     BudgetCheck,
     Findings,
-    Row,
+    PortfolioTotal,
+    RankedProject,
     ScreeningOptions,
     SimilarProject,
-    Total,
 )
 from app.domain.screening.similar import nearest
 
-TIMED_FIELDS = [item.name for item in fields(Row) if item.name in Timing.model_fields]
+TIMED_FIELDS = [item.name for item in fields(RankedProject) if item.name in Timing.model_fields]
 NEEDS = {"cost_per_kw": "capacity_mw", "cost_per_kwh": "annual_production_gwh"}
 
 
@@ -90,9 +90,9 @@ class Screener:
             assumptions=notes.assumptions,
         )
 
-    def _row(self, candidate: Candidate) -> Row:
+    def _row(self, candidate: Candidate) -> RankedProject:
         project, estimate = candidate.project, candidate.estimate
-        row = Row(
+        row = RankedProject(
             project.stored_id,
             project.external_id,
             project.name,
@@ -112,7 +112,7 @@ class Screener:
                 row.warnings.append(Notice("budget_not_checked", "budget", error.detail))
         return row
 
-    def _check_budget(self, candidate: Candidate, row: Row) -> None:
+    def _check_budget(self, candidate: Candidate, row: RankedProject) -> None:
         project, model = candidate.project, candidate.model
         own = Notes()
         budget = row.budget = self.estimator.restate(project, "budget", model, own)
@@ -133,7 +133,7 @@ class Screener:
         row.budget_check = BudgetCheck(other.model, other.median, span, side)
         row.budget_disagrees = side != "inside"
 
-    def _time(self, candidates: list[Candidate], rows: list[Row]) -> Option | None:
+    def _time(self, candidates: list[Candidate], rows: list[RankedProject]) -> Option | None:
         if self.outlook is None or self.terms is None:
             return None
         warn_of_growth(self.terms.terms, self.outlook, self.notes)
@@ -145,7 +145,7 @@ class Screener:
                 setattr(row, name, getattr(timing, name))
         return option
 
-    def _loss(self, candidate: Candidate, row: Row) -> float:
+    def _loss(self, candidate: Candidate, row: RankedProject) -> float:
         """What the project is ranked by, with the least as the best."""
         by = self.options.rank_by
         if by in MARKET_RANKINGS and candidate.untimed:
@@ -167,7 +167,7 @@ class Screener:
         return float(f"{-value if by in ('npv', 'option_value') else value:.12g}")
 
     def _losses(
-        self, candidate: Candidate, row: Row, costs: Floats, option: Option | None
+        self, candidate: Candidate, row: RankedProject, costs: Floats, option: Option | None
     ) -> Floats:
         """The same, at each of these costs."""
         by = self.options.rank_by
@@ -200,7 +200,9 @@ class Screener:
             return value.per_price * (break_evens - price)
         return spent / value.energy_mwh if by == "lcoe" else break_evens
 
-    def _rank(self, candidates: list[Candidate], rows: list[Row], option: Option | None) -> Total:
+    def _rank(
+        self, candidates: list[Candidate], rows: list[RankedProject], option: Option | None
+    ) -> PortfolioTotal:
         options = self.options
         costs = np.array(
             [candidate.cost.costs_at(chances.PROBABILITIES) for candidate in candidates]
@@ -219,7 +221,7 @@ class Screener:
             )
             self.notes.assume("correlation", options.correlation, reason)
         p10, median, p90 = np.quantile(draws.totals, [0.1, 0.5, 0.9])
-        return Total(
+        return PortfolioTotal(
             mean=sum(row.estimate.mean for row in rows),
             median=median,
             p10=p10,
@@ -230,7 +232,7 @@ class Screener:
         )
 
     def _add_similar(
-        self, candidates: list[Candidate], rows: list[Row], built: Sequence[Project]
+        self, candidates: list[Candidate], rows: list[RankedProject], built: Sequence[Project]
     ) -> None:
         found = nearest([c.project for c in candidates], built, self.options.similar_projects)
         indexed = {n: self._indexed(built[n]) for n in {n for pairs in found for _, n in pairs}}

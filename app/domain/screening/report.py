@@ -98,7 +98,7 @@ class SimilarProject:
 
 
 @dataclass(slots=True)
-class Row:
+class RankedProject:
     """One ranked project. The fields from `lcoe` on need a market, and are as in a trigger."""
 
     project_id: str | None
@@ -142,7 +142,7 @@ class Unranked:
     error: Failure
 
 
-class Total(Result):
+class PortfolioTotal(Result):
     """What all the ranked projects would cost together."""
 
     mean: float
@@ -176,8 +176,8 @@ class Findings(Result):
     models: list[VersionRef]
     indices: list[VersionRef]
     price_model: VersionRef | None
-    total: Total | None
-    rows: list[Row]
+    total: PortfolioTotal | None
+    rows: list[RankedProject]
     unranked: list[Unranked]
     warnings: list[Notice]
     assumptions: list[Assumption]
