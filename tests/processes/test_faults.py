@@ -33,9 +33,9 @@ def job_when(server, path, *statuses):
     )
 
 
-def start_slow_fit(server):
+def start_slow_fit(server, rows=60):
     """The job's path, and the process that does it."""
-    add_projects(server.client, synthetic_projects(60))
+    add_projects(server.client, synthetic_projects(rows))
     path = start_fit(server.client, **SLOW_FIT).headers["location"]
     return path, wait_for(lambda: psutil.Process(server.process.pid).children())[0]
 
@@ -144,7 +144,7 @@ def test_replicas_start_together_and_one_finishes_a_dead_ones_job(cluster):
 
 def test_cancelling_ends_the_work_and_a_killed_worker_is_replaced(sqlite_url):
     with service(sqlite_url) as server:
-        path, worker = start_slow_fit(server)
+        path, worker = start_slow_fit(server, rows=3000)  # It must not finish before the cancel.
         worker.kill()
         second = wait_for(
             lambda: set(psutil.Process(server.process.pid).children()) - {worker}

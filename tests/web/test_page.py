@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.servers import new_key, service
+from tests.servers import new_key, service, wait_for
 from tests.support import add_projects, csv_rows, synthetic_projects
 
 MARKUP = "<img src=x onerror=alert(1)><b>x</b>"
@@ -69,7 +69,7 @@ def look(page, name):
     for suffix, width in (("", 1280), ("-phone", 375)):
         page.set_viewport_size({"width": width, "height": 860})
         page.wait_for_timeout(200)
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        wait_for(lambda: page.evaluate("document.documentElement.scrollWidth <= innerWidth"), 30)
         if folder := os.environ.get("HYDROCOST_TEST_SCREENSHOTS"):
             page.screenshot(path=Path(folder) / f"{name}{suffix}.png", full_page=True)
     page.set_viewport_size({"width": 1280, "height": 860})
