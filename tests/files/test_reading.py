@@ -203,3 +203,17 @@ def test_a_row_with_an_unquoted_separator_is_not_shifted(read):
 def test_a_file_that_cannot_be_read_says_why(client, content, options, words):
     refused(upload(client, content, **options), words)
     assert stored(client) == []
+
+
+@pytest.mark.parametrize(
+    "header", ["Capacity (kW) [MW]", "Budget (MNOK 2012) [$]", "Budget (NOK 2012, 2015)"]
+)
+def test_a_header_with_two_units_is_not_guessed(read, header):
+    projects, report = read(f"name;{header}\nA;40000\n")
+    assert projects == [{"name": "A", "attributes": {header: 40_000}}]
+    assert codes(report) == ["unit_not_known"]
+
+
+def test_a_header_may_say_its_unit_twice(read):
+    projects, _ = read("name;Head (m) [meter];Budget (MSEK 2012) [kr]\nA;200;30\n")
+    assert projects == [{"name": "A", "gross_head_m": 200, "budget": money(30e6, 2012, "SEK")}]

@@ -74,7 +74,8 @@ def _currency(word: str) -> str | None:
 
 def _money(parts: tuple[str, ...], per_energy: bool) -> Unit | None:
     sizes: list[float] = []
-    currency, year = None, None
+    codes: set[str] = set()
+    years: set[int] = set()
     for word in re.sub(r"\b1 000\b", "1000", " ".join(parts)).replace("r $", "brl").split():
         prefixed = word[0] in "kmt" and _currency(word[1:])
         if word in MULTIPLES:
@@ -83,14 +84,16 @@ def _money(parts: tuple[str, ...], per_energy: bool) -> Unit | None:
             sizes.append(PER_ENERGY[word])
         elif code := _currency(word) or prefixed:
             sizes += [] if _currency(word) else [MULTIPLES[word[0]]]
-            currency = code
+            codes.add(code)
         elif re.fullmatch(r"(19|20)\d\d", word):
-            year = int(word)
+            years.add(int(word))
         elif word not in FILLERS:
             return None
-    if len(sizes) > 1 or not (sizes or currency or year):
+    # "kr" beside NOK is one currency. "$" beside it is two, and so no unit.
+    codes -= {loose for loose, meanings in LOOSE_CURRENCIES.items() if codes.intersection(meanings)}
+    if max(len(sizes), len(codes), len(years)) != 1:
         return None
-    return Unit(sizes[0] if sizes else None, currency, year)
+    return Unit(next(iter(sizes), None), next(iter(codes), None), next(iter(years), None))
 
 
 @lru_cache(maxsize=4096)

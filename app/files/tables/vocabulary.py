@@ -97,9 +97,7 @@ class Vocabulary:
                 if not rest and not any(is_unit(remark) for remark in remarks if remark.strip()):
                     return target, None
                 continue
-            joined = " ".join([rest, *remarks])
-            candidates = [joined, rest] if rest else [joined, *remarks]
-            if unit := next(filter(None, (parse_unit(c, measure) for c in candidates)), None):
+            if unit := _one_unit(rest, remarks, measure):
                 return target, unit
             if not rest and not remarks:
                 return target, None
@@ -157,6 +155,16 @@ class Vocabulary:
             texts = (*_BRACKETS.findall(column.header), *tails)
             stated = next(filter(None, (parse_unit(text, measure) for text in texts)), None)
             column.unit = stated or column.unit
+
+
+def _one_unit(rest: str, remarks: list[str], measure: str) -> Unit | None:
+    """The unit in what follows a field's name and in its brackets, unless they name several."""
+    if unit := parse_unit(" ".join([rest, *remarks]), measure):
+        return unit
+    if rest and not parse_unit(rest, measure):
+        return None
+    units = {parse_unit(text, measure) for text in (rest, *remarks)} - {None}
+    return units.pop() if len(units) == 1 else None
 
 
 @dataclass
