@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, GetPydanticSchema, model_validator
 from pydantic_core import core_schema
 
+from app.domain.categories import region_of
 from app.domain.money import Money
 from app.domain.notes import figure
 from app.domain.schema import (
@@ -174,6 +175,13 @@ class Project(Schema):
     @property
     def label(self) -> str | None:
         return self.name or self.external_id
+
+    @property
+    def known_region(self) -> str | None:
+        """The one given, or else that of a Norwegian county."""
+        if self.region is None and self.county and self.country in (None, "NO"):
+            return region_of(self.county)
+        return self.region
 
     @property
     def stored_id(self) -> str | None:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from app.domain.categories import region_of
 from app.domain.notes import Assumption, Notes
 from app.domain.project import PARTS, Project
 
@@ -93,8 +92,7 @@ class Variables:
         for name, stand_in in _STAND_INS.items():
             if values[name] is None and values[stand_in] is not None:
                 self._assume(name, values[stand_in], f"Not given, so {stand_in} stands in.")
-        if project.region is None and project.county and project.country in (None, "NO"):
-            values["region"] = region_of(project.county)
+        values["region"] = project.known_region
 
     def _derive(self) -> None:
         values = self.values

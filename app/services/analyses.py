@@ -70,7 +70,7 @@ def supply(context: Context, request: SupplyRequest) -> Supply:
 
 
 def _paper_supply(context: Context, request: SupplyRequest, notes: Notes) -> Supply:
-    money = (request.currency or PRESET_MONEY[0], request.price_year or PRESET_MONEY[1])
+    money = request.money_or(PRESET_MONEY)
     if money != PRESET_MONEY and request.market is None:
         detail = "The paper's market is in euros of 2005. For other money, give market."
         raise InvalidInput(detail, field="market", code="mixed_currencies")

@@ -82,7 +82,7 @@ def score(context: Context, artifact: Artifact, request: ScoreRequest) -> Score:
     from app.domain.fitting import scoring
 
     rows: list[Project] = list(projects.in_portfolio(context, request.portfolio))
-    money = (request.currency or artifact.currency, request.price_year or artifact.price_year)
+    money = request.money_or((artifact.currency, artifact.price_year))
     shared = request.model_dump(exclude={"portfolio", "compare_with"})
     options = EstimateOptions(**shared | {"currency": money[0], "price_year": money[1]})
     models = [

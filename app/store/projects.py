@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.domain.categories import category_key, region_of
+from app.domain.categories import category_key
 from app.domain.project import Portfolio, Project, ProjectFilter, StoredProject
 from app.domain.schema import Page, Paging
 from app.domain.versioned import fingerprint
@@ -36,9 +36,7 @@ def content_key(fields: dict[str, Any]) -> str:
 
 def _columns(project: Project) -> dict[str, Any]:
     fields = content(project)
-    region = project.region or (
-        project.county and project.country in (None, "NO") and region_of(project.county)
-    )
+    region = project.known_region
     return {
         "document": json.dumps(fields, ensure_ascii=False),
         "content_key": content_key(fields),

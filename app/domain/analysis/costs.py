@@ -48,7 +48,7 @@ def common_money(
         notes.assume("currency", usual, "The commonest among the costs.")
     if options.price_year is None and len(years) > 1:
         notes.assume("price_year", max(years), "The latest among the costs.")
-    return options.currency or usual, options.price_year or max(years)
+    return options.money_or((usual, max(years)))
 
 
 class Pricer:

@@ -71,8 +71,7 @@ class Estimator:
 
     def restate(self, project: Project, field: str, model: Model, notes: Notes) -> float:
         """A project's own amount in the money of its estimate, by the road that the model takes."""
-        artifact, options = model.artifact, self.options
-        target = (options.currency or artifact.currency, options.price_year or artifact.price_year)
+        artifact, target = model.artifact, self.options.money_or(model.money)
         money: Money = getattr(project, field)
         if (money.currency, money.price_year) == target:
             return money.amount
@@ -162,7 +161,7 @@ class Estimator:
         self, model: Model, prediction: Prediction, case: Case, notes: Notes
     ) -> Estimate:
         options, artifact, values = self.options, model.artifact, case.variables.values
-        target = (options.currency or artifact.currency, options.price_year or artifact.price_year)
+        target = options.money_or(model.money)
         conversion = self.levels.convert(
             model.money, target, values["gross_head_m"], artifact.index
         )

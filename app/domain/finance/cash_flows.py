@@ -119,6 +119,10 @@ def real_rate(nominal: float, inflation: float) -> float:
     return (1 + nominal) / (1 + inflation) - 1
 
 
+def nominal_rate(real: float, inflation: float | None) -> float:
+    return (1 + real) * (1 + (inflation or 0)) - 1
+
+
 def season_factor(weekly_production: list[float], weekly_prices: list[float]) -> float:
     """The price that the plant gets, over the year's plain mean."""
     weighted = math.fsum(np.multiply(weekly_production, weekly_prices)) / sum(weekly_production)

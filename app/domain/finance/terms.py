@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from app.domain.errors import InvalidInput, MissingInput
-from app.domain.finance.cash_flows import Terms, real_rate, season_factor
-from app.domain.finance.presets import PRESET_MONEY, PRESETS, PresetName
+from app.domain.finance.cash_flows import Terms, nominal_rate, real_rate, season_factor
+from app.domain.finance.presets import PRESET_MONEY, PRESETS, REQUIRED_RETURN, PresetName
 from app.domain.money import Money
 from app.domain.notes import Notes
 from app.domain.prices.conversion import PriceLevels
@@ -163,6 +163,12 @@ class Filler:
             else 0,
             certificate_growth=self._real("certificate_growth", 0) if certified else 0,
         )
+
+
+def default_discount_rate(inflation: float | None, notes: Notes) -> float:
+    """The paper's real return, as a request with this inflation would have to write it."""
+    notes.assume("discount_rate", REQUIRED_RETURN, "Not given, so the paper's, as real.")
+    return nominal_rate(REQUIRED_RETURN, inflation)
 
 
 def warn_of_small_price(field: str, price: float, notes: Notes) -> None:

@@ -12,8 +12,7 @@ from app.domain.errors import InvalidInput, MissingInput
 from app.domain.finance.cash_flows import Terms, Value
 from app.domain.finance.market import Outlook
 from app.domain.finance.option import Decision, Option
-from app.domain.finance.presets import REQUIRED_RETURN
-from app.domain.finance.terms import Filler, Operation, OptionalMoney
+from app.domain.finance.terms import Filler, Operation, OptionalMoney, default_discount_rate
 from app.domain.notes import Notes
 from app.domain.prices.conversion import PriceLevels
 from app.domain.project import PARTIAL_COST_FIELDS, Project, overproduction
@@ -150,9 +149,7 @@ class ProjectTerms:
                 "preset", "hydro", "No lifetime_years was given, so the preset fills gaps."
             )
         if operation.discount_rate is None:
-            inflation = operation.inflation or 0
-            gaps["discount_rate"] = (1 + REQUIRED_RETURN) * (1 + inflation) - 1
-            notes.assume("discount_rate", REQUIRED_RETURN, "Not given, so the paper's, as real.")
+            gaps["discount_rate"] = default_discount_rate(operation.inflation, notes)
         own = Notes()
         operation = operation.model_copy(update=gaps)
         self.terms = Filler(operation, money, levels, own).terms()

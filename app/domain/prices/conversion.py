@@ -79,6 +79,10 @@ class PriceOptions(IndexOptions):
     price_year: Year | None = None
     currency: Currency | None = None
 
+    def money_or(self, own: tuple[str, int]) -> tuple[str, int]:
+        """The wanted currency and price year, each taken from `own` where it is not given."""
+        return self.currency or own[0], self.price_year or own[1]
+
 
 @dataclass
 class IndexUse:

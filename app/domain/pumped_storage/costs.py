@@ -129,7 +129,7 @@ class Costing:
         self, basis: CostBasis, options: CostOptions, levels: PriceLevels, notes: Notes
     ) -> None:
         self.basis, self.options = basis, options
-        self.money = (options.currency or basis.currency, options.price_year or basis.price_year)
+        self.money = options.money_or((basis.currency, basis.price_year))
         known = [*ITEMS, *(item.name for item in basis.extra_items)]
         if unknown := [name for name in options.exclude_items if name not in known]:
             detail = f"{unknown[0]} is no cost item. They are {listing(known, 30)}."

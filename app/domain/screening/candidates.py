@@ -53,7 +53,7 @@ def one_money(
     for name, own in model.artifact.model_dump(include={"currency", "price_year"}).items():
         if getattr(options, name) is None:
             notes.assume(name, own, "Not given, so the model's own.")
-    return options.currency or model.money[0], options.price_year or model.money[1]
+    return options.money_or(model.money)
 
 
 def assess_all(

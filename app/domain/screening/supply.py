@@ -10,10 +10,11 @@ from app.domain.categories import category_key
 from app.domain.costing.estimate import EstimateOptions
 from app.domain.errors import MissingInput
 from app.domain.finance.appraisal import AppraisalRequest, plant_of
+from app.domain.finance.cash_flows import nominal_rate
 from app.domain.finance.market import Outlook
 from app.domain.finance.option import Decision
 from app.domain.finance.presets import PRESET_MONEY, REQUIRED_RETURN, PresetName
-from app.domain.finance.terms import Operation
+from app.domain.finance.terms import Operation, default_discount_rate
 from app.domain.finance.timing import Stake, moneyness_of, time_investments
 from app.domain.finance.wind import WindFarm
 from app.domain.notes import Assumption, Notes, Notice
@@ -147,10 +148,9 @@ def paper_sources(
 ) -> tuple[list[Source], list[Unranked]]:
     given = request.market.model_dump(include=set(Operation.model_fields)) if request.market else {}
     if given.get("discount_rate") is None:
-        given["discount_rate"] = (1 + REQUIRED_RETURN) * (1 + (given.get("inflation") or 0)) - 1
-        notes.assume("discount_rate", REQUIRED_RETURN, "Not given, so the paper's, as real.")
+        given["discount_rate"] = default_discount_rate(given.get("inflation"), notes)
     if given.get("price_growth") is None:
-        given["price_growth"] = (1 + drift) * (1 + (given.get("inflation") or 0)) - 1
+        given["price_growth"] = nominal_rate(drift, given.get("inflation"))
         notes.assume("price_growth", drift, "The market's drift, for the plants' whole life.")
     sources, unpriced = [], []
     for name, twh in POTENTIAL_TWH.items():
