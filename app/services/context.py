@@ -7,8 +7,8 @@ from functools import cache, lru_cache
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.blend import BlendedModel
 from app.domain.costing.calibrated import CalibratedModel
-from app.domain.costing.choice import AutoOrder, auto_order_of
 from app.domain.costing.predictor import Model, SingleModel
+from app.domain.costing.standing import AutoOrder
 from app.domain.errors import Forbidden
 from app.domain.finance.funding.presets import TaxRules
 from app.domain.finance.price_models.model import PriceModel
@@ -100,4 +100,4 @@ class Context:
     def _order_for_auto(self, _taken: Names) -> AutoOrder:
         """The names that users have taken decide what the models are called."""
         latest = map(self.models.built_in, self.models.published)
-        return auto_order_of(self._prepared_built_in(one.ref) for one in latest if one.auto_rank)
+        return AutoOrder(self._prepared_built_in(one.ref) for one in latest if one.auto_rank)

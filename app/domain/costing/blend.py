@@ -5,7 +5,8 @@ import math
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.distribution import Student
 from app.domain.costing.predictor import Model, Prediction
-from app.domain.costing.reading import Case, Refusal, needing
+from app.domain.costing.reading import Case
+from app.domain.costing.requirements import Requirements
 from app.domain.errors import InvalidInput
 from app.domain.notes import Notes
 
@@ -17,7 +18,8 @@ class BlendedModel(Model):
     """The mean of two models' logarithms, with the weights that give it the least variance."""
 
     def __init__(self, artifact: Artifact, first: Model, second: Model) -> None:
-        super().__init__(artifact, list(dict.fromkeys(first.fields + second.fields)))
+        of_both = Requirements.joined(artifact.name, (first.requirements, second.requirements))
+        super().__init__(artifact, list(dict.fromkeys(first.fields + second.fields)), of_both)
         for part in (first.artifact, second.artifact):
             regression = part.errors and not part.conformal and part.response.transform == "log"
             if not regression or (part.currency, part.price_year) != self.money:
@@ -27,17 +29,6 @@ class BlendedModel(Model):
                     field="blend.parts",
                 )
         self._first, self._second = first, second
-
-    def shortfall(self, case: Case) -> Refusal | None:
-        first, second = self._first.shortfall(case), self._second.shortfall(case)
-        if first is None and second is None:
-            return None
-        fields = (first.fields if first else ()) + (second.fields if second else ())
-        return needing(self.ref.name, fields)
-
-    def out_of_scope(self, case: Case) -> Refusal | None:
-        part = self._first.out_of_scope(case) or self._second.out_of_scope(case)
-        return part and Refusal(self.ref.name, part.fields, part.reason, False, part.hint)
 
     def predict(self, case: Case, notes: Notes) -> Prediction:
         blend, own = self.artifact.blend, Notes()

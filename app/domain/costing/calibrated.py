@@ -7,7 +7,8 @@ from dataclasses import replace
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.distribution import Student
 from app.domain.costing.predictor import Contribution, Model, Prediction
-from app.domain.costing.reading import Case, Reader, Refusal
+from app.domain.costing.reading import Case
+from app.domain.costing.requirements import Requirements
 from app.domain.errors import InvalidInput, listing
 from app.domain.notes import Notes
 
@@ -31,17 +32,10 @@ class CalibratedModel(Model):
     def __init__(self, artifact: Artifact, base: Model) -> None:
         assert artifact.calibration is not None
         check_base(base, "calibration.base")
-        super().__init__(artifact, base.fields)
-        self.base, self._calibration, self._reader = base, artifact.calibration, Reader(artifact)
+        parts = Requirements.of(artifact, []), base.requirements
+        super().__init__(artifact, base.fields, Requirements.joined(artifact.name, parts))
+        self.base, self._calibration = base, artifact.calibration
         self.depth: int = base.depth + 1 if isinstance(base, CalibratedModel) else 1
-
-    def shortfall(self, case: Case) -> Refusal | None:
-        refusal = self.base.shortfall(case)
-        return refusal and refusal._replace(model=self.ref.name)
-
-    def out_of_scope(self, case: Case) -> Refusal | None:
-        refusal = self._reader.out_of_scope(case) or self.base.out_of_scope(case)
-        return refusal and refusal._replace(model=self.ref.name)
 
     def _for_base(self, case: Case, notes: Notes) -> Case:
         """The shift was measured from one group's level in the base, and holds only from there."""

@@ -6,12 +6,13 @@ from functools import lru_cache
 
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.budget import RestatedBudget, check_budget, disagreement
-from app.domain.costing.choice import AutoOrder, Chooser
+from app.domain.costing.choice import Chooser
 from app.domain.costing.distribution import Distribution
 from app.domain.costing.estimate import Batch, BatchItem, Estimate, EstimateOptions
 from app.domain.costing.index_error import net_move, report_index_error
 from app.domain.costing.predictor import Model, Prediction
 from app.domain.costing.reading import Case
+from app.domain.costing.standing import AutoOrder
 from app.domain.errors import InvalidInput
 from app.domain.money import Money
 from app.domain.notes import Assumption, Notes
@@ -94,7 +95,7 @@ class Estimator:
         """The estimate holds the notes' own lists, so a note that is added later is in it too."""
         case = Case(Variables(project), self._extend_trend, self._price)
         if model is None:
-            model, prediction, notes = self._chooser.choose(project, case)
+            model, prediction, notes = self._chooser.choose(case)
         else:
             notes = Notes()
             prediction = self._chooser.apply(model, case, notes)

@@ -13,7 +13,8 @@ from app.domain.costing.design import Design, Value
 from app.domain.costing.distribution import CrossConformal, Distribution, Student
 from app.domain.costing.functions import evaluator
 from app.domain.costing.group_effects import Group, GroupEffects
-from app.domain.costing.reading import PER_VARIABLE, Case, Reader, Refusal
+from app.domain.costing.reading import PER_VARIABLE, Case, Reader
+from app.domain.costing.requirements import Requirements
 from app.domain.errors import InvalidInput, OutsideModelScope, listing
 from app.domain.notes import Notes, figure
 from app.domain.project import MONEY_FIELDS, PARTIAL_COST_FIELDS
@@ -58,8 +59,8 @@ class Prediction:
 class Model(ABC):
     """An artifact, prepared once so that each estimate is quick."""
 
-    def __init__(self, artifact: Artifact, fields: list[str]) -> None:
-        self.artifact = artifact
+    def __init__(self, artifact: Artifact, fields: list[str], requirements: Requirements) -> None:
+        self.artifact, self.requirements = artifact, requirements
         self.ref = artifact.ref
         self.fields = fields
         """The variables that the model reads."""
@@ -69,14 +70,8 @@ class Model(ABC):
         """Whether it covers less than a whole project."""
 
     @abstractmethod
-    def shortfall(self, case: Case) -> Refusal | None: ...
-
-    @abstractmethod
-    def out_of_scope(self, case: Case) -> Refusal | None: ...
-
-    @abstractmethod
     def predict(self, case: Case, notes: Notes) -> Prediction:
-        """For a project with no shortfall, inside the scope."""
+        """For a project that meets the requirements."""
 
 
 class SingleModel(Model):
@@ -85,7 +80,9 @@ class SingleModel(Model):
     def __init__(self, artifact: Artifact) -> None:
         assert artifact.function is not None
         self._reader = Reader(artifact)
-        super().__init__(artifact, self._reader.fields)
+        super().__init__(
+            artifact, self._reader.fields, Requirements.of(artifact, self._reader.required)
+        )
         self._design = Design(artifact.inputs, artifact.columns)
         self._evaluate = evaluator(artifact.function)
         self._linear = artifact.function if artifact.function.kind == "linear" else None
@@ -114,12 +111,6 @@ class SingleModel(Model):
             self._folds = [evaluator(fold.function) for fold in conformal.folds]
             self._fold_sizes = [len(fold.residuals) for fold in conformal.folds]
             self._fold_errors = np.concatenate([fold.residuals for fold in conformal.folds])
-
-    def shortfall(self, case: Case) -> Refusal | None:
-        return self._reader.shortfall(case)
-
-    def out_of_scope(self, case: Case) -> Refusal | None:
-        return self._reader.out_of_scope(case)
 
     def predict(self, case: Case, notes: Notes) -> Prediction:
         artifact, before = self.artifact, len(notes.warnings)

@@ -10,11 +10,11 @@ from app.domain.analysis.costs import recorded
 from app.domain.analysis.left_out import left_out
 from app.domain.categories import spellings
 from app.domain.costing.calibrated import NOT_CALIBRATED, CalibratedModel, check_base
-from app.domain.costing.choice import HOW_TO_FALL_BACK, AutoOrder
 from app.domain.costing.estimate import EstimateOptions
 from app.domain.costing.estimator import Costing, Estimator
 from app.domain.costing.group_effects import category_of
 from app.domain.costing.predictor import Model
+from app.domain.costing.standing import HOW_TO_FALL_BACK, AutoOrder
 from app.domain.errors import InvalidInput, MissingInput, OutsideModelScope
 from app.domain.fitting.checks import check_grouping, require_rows
 from app.domain.fitting.dataset import Dataset

@@ -1,11 +1,12 @@
 """What a request asks, in one shape whatever its route."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
 from app.domain.costing.estimate import EstimateOptions
 from app.domain.costing.predictor import Model
+from app.domain.costing.standing import AutoOrder
 from app.domain.finance.appraisal.request import AppraisalRequest, Operation
 from app.domain.finance.basis import OptionalMoney
 from app.domain.finance.funding.presets import TaxRules
@@ -91,7 +92,7 @@ class Catalogs(Protocol):
     @property
     def rates(self) -> ExchangeRates: ...
     @property
-    def auto_order(self) -> Mapping[str, Sequence[Model]]: ...
+    def auto_order(self) -> AutoOrder: ...
     def model(self, reference: str) -> Model: ...
     def tax_rules(self, name: str) -> TaxRules: ...
     def price_levels(self, options: IndexOptions | None = None) -> PriceLevels: ...
