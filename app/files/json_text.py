@@ -4,7 +4,7 @@ import numpy as np
 
 from app.domain.limits import Limits
 
-_OTHER_BYTES = bytes(byte for byte in range(256) if byte not in b'"[]{}')
+_OTHER_BYTES = bytes(byte for byte in range(256) if byte not in b'"[]{},')
 _STEPS = np.zeros(256, np.int8)
 _STEPS[list(b"[{")], _STEPS[list(b"]}")] = 1, -1
 CELLS_IN_A_CONTAINER = 2
@@ -12,13 +12,25 @@ CELLS_IN_A_CONTAINER = 2
 
 
 def check_json_size(text: bytes, limits: Limits) -> None:
-    containers = text.count(b"{") + text.count(b"[")
-    if containers <= limits.max_json_depth and len(text) <= limits.max_cells:
+    if len(text) <= limits.max_cells and _few_containers(text, limits.max_json_depth):
         return
-    limits.check("max_cells", text.count(b",") + CELLS_IN_A_CONTAINER * containers, "values")
-    unescaped = text.replace(b"\\\\", b"").replace(b'\\"', b"") if b"\\" in text else text
-    marks = np.frombuffer(unescaped.translate(None, _OTHER_BYTES).replace(b'""', b""), np.uint8)
+    marks = np.frombuffer(_unescaped(text).translate(None, _OTHER_BYTES), np.uint8)
+    commas, *opened = (int(np.count_nonzero(marks == mark)) for mark in b",[{")
+    limits.check("max_cells", commas + CELLS_IN_A_CONTAINER * sum(opened), "values")
     quoted = np.logical_xor.accumulate(marks == ord('"'))
-    steps = _STEPS[marks[~quoted]]
-    depth = int(np.cumsum(steps[steps != 0], dtype=np.int32).max(initial=0))
+    steps = _STEPS[marks[(marks >= ord("[")) > quoted]]
+    depth = int(np.cumsum(steps, dtype=np.int32).max(initial=0))
     limits.check("max_json_depth", depth, "levels of nesting in JSON")
+
+
+def _few_containers(text: bytes, most: int) -> bool:
+    """A long text seldom has, which shows at its start."""
+    return all(part.count(b"{") + part.count(b"[") <= most for part in (text[:20_000], text))
+
+
+def _unescaped(text: bytes) -> bytes:
+    """With only those quotes that open or close a string."""
+    codes = np.frombuffer(text, np.uint8)
+    if b"\\" in text and ((codes[:-1] == ord("\\")) & (codes[1:] == ord('"'))).any():
+        return text.replace(b"\\\\", b"").replace(b'\\"', b"")
+    return text
