@@ -16,6 +16,8 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 TableFormat = Literal["json", "csv", "xlsx"]
 FormatQuery = Annotated[TableFormat, Query(alias="format")]
 
+LEAST_SENT_BYTES = 600_000
+
 _FILE = {"schema": {"type": "string", "format": "binary"}}
 _OBJECT = {"schema": {"type": "object"}}
 
@@ -43,7 +45,18 @@ def streamed_json(
     pieces: Iterator[bytes], status: int = 200, headers: dict[str, str] | None = None
 ) -> Response:
     """Each piece is made on a thread, when the client is ready for it."""
-    return StreamingResponse(pieces, status, headers, "application/json")
+    return StreamingResponse(_gathered(pieces), status, headers, "application/json")
+
+
+def _gathered(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Small pieces go together, as each costs a hop to a thread and back."""
+    waiting, size = [], 0
+    for piece in pieces:
+        waiting.append(piece)
+        if (size := size + len(piece)) >= LEAST_SENT_BYTES:
+            yield b"".join(waiting)
+            waiting, size = [], 0
+    yield b"".join(waiting)
 
 
 def workbook(content: bytes, name: str) -> Response:

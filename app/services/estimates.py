@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from app.domain.costing.build_up import BuildUp, BuildUpRequest, build_up
+from app.domain.costing.bulk import AT_ONCE, batch_json
 from app.domain.costing.estimate import (
     BatchItem,
     BatchRequest,
@@ -15,6 +16,7 @@ from app.domain.costing.estimator import Estimator
 from app.domain.costing.quantiles import CostDistribution, cost_distribution
 from app.domain.packed import CHUNK
 from app.domain.project import Project
+from app.domain.schema import T
 from app.services import projects
 from app.services.context import Context
 
@@ -55,10 +57,21 @@ def _batch_projects(context: Context, request: BatchRequest) -> Iterator[Project
     return (waiting.pop() for _ in range(len(waiting)))
 
 
+def _results(context: Context, request: BatchRequest) -> Iterator[BatchItem]:
+    return map(estimator(context, request).batch_item, _batch_projects(context, request))
+
+
+def _begun(items: Iterator[T], count: int) -> Iterator[T]:
+    """The first are made now, so that a fault of the whole request is raised before its reply starts."""
+    return chain(list(islice(items, count)), items)
+
+
 def estimate_batch(context: Context, request: BatchRequest) -> Iterator[BatchItem]:
-    """The first chunk is done now, so that a fault of the whole request is raised here."""
-    items = map(estimator(context, request).batch_item, _batch_projects(context, request))
-    return chain(list(islice(items, CHUNK)), items)
+    return _begun(_results(context, request), CHUNK)
+
+
+def estimate_batch_as_json(context: Context, request: BatchRequest) -> Iterator[bytes]:
+    return _begun(batch_json(_results(context, request)), CHUNK // AT_ONCE + 1)
 
 
 def build_up_investment(context: Context, request: BuildUpRequest) -> BuildUp:

@@ -5,7 +5,6 @@ from app.api.downloads import TABLE_RESPONSES, FormatQuery, download, streamed_j
 from app.api.load import heavy
 from app.api.routing import DirectRoute, Estimating, new_router
 from app.domain.costing.build_up import BuildUp, BuildUpRequest
-from app.domain.costing.bulk import batch_json
 from app.domain.costing.estimate import Batch, BatchRequest, Estimate, EstimateRequest
 from app.domain.costing.quantiles import CostDistribution
 from app.files.project_export import estimates_sheet
@@ -32,10 +31,9 @@ def create_estimates(
     request: BatchRequest, context: Estimating, table_format: FormatQuery = "json"
 ) -> Response:
     """Estimate many projects. One that cannot be estimated gets an error in its place."""
-    results = estimates.estimate_batch(context, request)
     if table_format == "json":
-        return streamed_json(batch_json(results))
-    return download([estimates_sheet(results)], table_format)
+        return streamed_json(estimates.estimate_batch_as_json(context, request))
+    return download([estimates_sheet(estimates.estimate_batch(context, request))], table_format)
 
 
 @router.post("/estimates/distribution")

@@ -7,16 +7,16 @@ import orjson
 from app.domain.costing.estimate import BatchItem
 from app.domain.packed import in_chunks
 
-PIECE = 200
-"""Results that are written together: under a megabyte."""
+AT_ONCE = 40
+"""Results that are made and written together: so few that they stay in the processor's cache."""
 
 
 def batch_json(results: Iterable[BatchItem]) -> Iterator[bytes]:
     """A `Batch`, in pieces."""
     count = failed = 0
     yield b'{"results":['
-    for items in in_chunks(results, PIECE):
+    for items in in_chunks(results, AT_ONCE):
         yield b"," * (count > 0) + orjson.dumps(items)[1:-1]
         count += len(items)
-        failed += sum(item.error is not None for item in items)
+        failed += len([item for item in items if item.error])
     yield b'],"estimated":%d,"failed":%d}' % (count - failed, failed)
