@@ -10,7 +10,8 @@ from app.domain.analysis.costs import Pricer
 from app.domain.costing.calibrated import CalibratedModel
 from app.domain.costing.estimate import EstimateOptions
 from app.domain.costing.estimator import Estimator
-from app.domain.costing.predictor import Model, SingleModel
+from app.domain.costing.predictor import Model
+from app.domain.costing.single import SingleModel
 from app.domain.fitting.baseline import baseline_of
 from app.domain.fitting.calibration import artifact_of, learn
 from app.domain.fitting.request import FitOptions

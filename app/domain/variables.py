@@ -46,19 +46,26 @@ class Variables:
     __slots__ = ("assumed", "impossible", "values")
 
     def __init__(self, project: Project) -> None:
-        self.values: dict[str, Any] = project.attributes | project.__dict__
+        # Plain dictionaries throughout: reading a pydantic model's attribute is several times slower.
+        given, attributes = project.__dict__, project.attributes
+        self.values = values = given.copy()
+        if attributes:
+            values.update(attributes)
+            if len(values) < len(given) + len(attributes):
+                values.update(given)
         self.assumed: dict[str, Assumption] = {}
         self.impossible: dict[str, str] = {}
         """What is wrong with each value that was left out."""
-        self._leave_out_impossible(project)
-        if project.dams or project.penstock_sections:
+        self._leave_out_impossible()
+        if given["dams"] or given["penstock_sections"]:
             self._join_parts(project)
-        if project.construction_start:
+        if given["construction_start"]:
             self._read_dates(project)
-        self._fill_gaps(project)
+        self._fill_gaps(given)
         self._derive()
-        if not project.attributes.keys().isdisjoint(DERIVED):
-            self.values |= {n: project.attributes[n] for n in DERIVED if n in project.attributes}
+        values["region"] = project.known_region
+        if not attributes.keys().isdisjoint(DERIVED):
+            values.update({name: attributes[name] for name in DERIVED if name in attributes})
 
     def _assume(self, name: str, value: float, reason: str) -> None:
         self.values[name] = value
@@ -78,13 +85,15 @@ class Variables:
             return None
         return self.impossible.get(name) or self.impossible.get(_STAND_INS.get(name, name))
 
-    def _leave_out_impossible(self, project: Project) -> None:
-        capacity, head = project.capacity_mw, project.gross_head_m or project.design_head_m
-        if capacity is None and head and project.design_discharge_m3s:
-            capacity = WATER_MW * project.design_discharge_m3s * head
+    def _leave_out_impossible(self) -> None:
+        values = self.values
+        if (capacity := values["capacity_mw"]) is None:
+            head = values["gross_head_m"] or values["design_head_m"]
+            if head and values["design_discharge_m3s"]:
+                capacity = WATER_MW * values["design_discharge_m3s"] * head
         for name in PRODUCTION_FIELDS:
-            if (given := self.values[name]) and (fault := overproduction(capacity, given)):
-                self.values[name], self.impossible[name] = None, fault
+            if (given := values[name]) and (fault := overproduction(capacity, given)):
+                values[name], self.impossible[name] = None, fault
 
     def _join_parts(self, project: Project) -> None:
         if dams := project.dams:
@@ -111,16 +120,15 @@ class Variables:
             elif value and abs(value - given) > 0.1:
                 self._assume(name, given, f"Used as given, though the dates make it {value:.4g}.")
 
-    def _fill_gaps(self, project: Project) -> None:
+    def _fill_gaps(self, given: dict[str, Any]) -> None:
         values = self.values
-        if project.tunnel_length_m is None:
+        if given["tunnel_length_m"] is None:
             values["tunnel_length_m"], self.assumed["tunnel_length_m"] = 0.0, _NO_TUNNEL
-        if project.shaft_length_m is None:
+        if given["shaft_length_m"] is None:
             values["shaft_length_m"], self.assumed["shaft_length_m"] = 0.0, _NO_SHAFT
         for name, stand_in in _STAND_INS.items():
-            if getattr(project, name) is None and values[stand_in] is not None:
+            if given[name] is None and values[stand_in] is not None:
                 self._assume(name, values[stand_in], f"Not given, so {stand_in} stands in.")
-        values["region"] = project.known_region
 
     def _derive(self) -> None:
         values = self.values

@@ -7,7 +7,8 @@ from functools import cache, lru_cache
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.blend import BlendedModel
 from app.domain.costing.calibrated import CalibratedModel
-from app.domain.costing.predictor import Model, SingleModel
+from app.domain.costing.predictor import Model
+from app.domain.costing.single import SingleModel
 from app.domain.costing.standing import AutoOrder
 from app.domain.errors import Forbidden
 from app.domain.finance.funding.presets import TaxRules

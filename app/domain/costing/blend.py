@@ -1,10 +1,11 @@
 """A model that combines two others."""
 
 import math
+from typing import cast
 
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.distribution import Student
-from app.domain.costing.predictor import Model, Prediction
+from app.domain.costing.predictor import Contribution, Model, Prediction
 from app.domain.costing.reading import Case
 from app.domain.costing.requirements import Requirements
 from app.domain.errors import InvalidInput
@@ -56,10 +57,7 @@ class BlendedModel(Model):
                 "is more than their errors explain. Check the inputs, and ask each model apart.",
             )
         notes.assume("weight", weight, f"Of {names[0]}. The rest is on {names[1]}.")
-        for part, power in ((first, weight), (second, 1 - weight)):
-            for contribution in part.contributions:
-                assert contribution.factor is not None
-                contribution.factor = math.pow(contribution.factor, power)
+        shares = (first, weight), (second, 1 - weight)
         return Prediction(
             Student(
                 weight * log_a + (1 - weight) * log_b,
@@ -72,10 +70,20 @@ class BlendedModel(Model):
                 "minimum_variance_blend",
             ),
             math.pow(first.reference_cost, weight) * math.pow(second.reference_cost, 1 - weight),
-            first.contributions + second.contributions,
+            [
+                Contribution(
+                    one.field,
+                    one.value,
+                    one.reference,
+                    math.pow(cast(float, one.factor), power),
+                    None,
+                )
+                for part, power in shares
+                for one in part.contributions
+            ],
             elasticities=tuple(
                 (field, power * elasticity)
-                for part, power in ((first, weight), (second, 1 - weight))
+                for part, power in shares
                 for field, elasticity in part.elasticities
             ),
         )

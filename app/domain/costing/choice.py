@@ -22,7 +22,7 @@ class Chooser:
         """The model whose money suits the projects best, for a request that names none."""
         serving: Counter[Model] = Counter()
         for project in projects:
-            standing = self._order.standing(Case(Variables(project), False, _unpriced))
+            standing = self._order.standing(Case(Variables(project), False, _unpriced, {}))
             able = (one for one, refusal in standing.tried[self._fallback].items() if not refusal)
             if model := next(able, None):
                 if model.artifact.scope.country in LEADING_COUNTRIES:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.budget import RestatedBudget, check_budget, disagreement
@@ -10,7 +11,7 @@ from app.domain.costing.choice import Chooser
 from app.domain.costing.distribution import Distribution
 from app.domain.costing.estimate import Batch, BatchItem, Estimate, EstimateOptions
 from app.domain.costing.index_error import net_move, report_index_error
-from app.domain.costing.predictor import Model, Prediction
+from app.domain.costing.predictor import Contribution, Model, Prediction
 from app.domain.costing.reading import Case
 from app.domain.costing.standing import AutoOrder
 from app.domain.errors import InvalidInput
@@ -58,6 +59,7 @@ class Estimator:
         self._model, self._extend_trend = model, options.year_trend == "extend"
         self._chooser = Chooser(auto_order, options.fallback)
         self._given = list(given_options(options, _CONDITIONAL))
+        self._fits: dict[object, Any] = {}
 
     def estimate(self, project: Project) -> Estimate:
         return self.costing(project).estimate
@@ -93,7 +95,7 @@ class Estimator:
         self, project: Project, model: Model | None, target: tuple[str, int] | None
     ) -> tuple[Costing, Notes]:
         """The estimate holds the notes' own lists, so a note that is added later is in it too."""
-        case = Case(Variables(project), self._extend_trend, self._price)
+        case = Case(Variables(project), self._extend_trend, self._price, self._fits)
         if model is None:
             model, prediction, notes = self._chooser.choose(case)
         else:
@@ -169,17 +171,18 @@ class Estimator:
         else:
             notes.warnings += conversion.warnings
             notes.assumptions += conversion.assumptions
-            notes.used |= conversion.used
+            if conversion.used:
+                notes.used |= conversion.used
         factor, cost, level = conversion.adjustment.factor, prediction.distribution, options.level
         cost.multiplier *= factor
-        shares = [
-            (amount.price_year, share)
-            for name, share in prediction.elasticities
-            if (amount := values[name])
-        ]
-        years, other_road = net_move(
-            self.levels, conversion, target, shares, values["gross_head_m"], artifact.index
-        )
+        years, other_road = conversion.proxy_years, conversion.other_road
+        if elasticities := prediction.elasticities:
+            shares = [
+                (values[name].price_year, share) for name, share in elasticities if values[name]
+            ]
+            years, other_road = net_move(
+                self.levels, conversion, target, shares, values["gross_head_m"], artifact.index
+            )
         index_error = report_index_error(years, options.index_error, notes)
         if index_error and options.index_error:
             cost = prediction.distribution = cost.widened(index_error.standard_deviation)
@@ -194,9 +197,12 @@ class Estimator:
         if target[0] != artifact.currency:
             self.levels.give_other_figure(artifact.currency, target, other_road, median, notes)
         if not cost.logarithmic:
-            for contribution in prediction.contributions:
-                if contribution.amount:
-                    contribution.amount *= factor
+            prediction.contributions = [
+                Contribution(one.field, one.value, one.reference, None, one.amount * factor)
+                if one.amount
+                else one
+                for one in prediction.contributions
+            ]
             if min(lower, p10) <= 0:
                 message = (
                     "The interval reaches below zero and was cut there. The model's error is "

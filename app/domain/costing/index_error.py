@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated
 
@@ -55,23 +55,28 @@ def net_move(
 
 
 @lru_cache(maxsize=1024)
-def _sized(notice: Notice, years: float, included: bool) -> tuple[Notice, IndexErrorSize]:
+def _sized(
+    code: str, field: str | None, message: str, years: float, included: bool
+) -> tuple[Notice, IndexErrorSize]:
+    years = round(float(years), 6)
     sd = index_error_sd(years)
     remedy = "includes it" if included else "leaves it out: set index_error to include it"
     span = "1 year" if abs(years) == 1 else f"{abs(years):.3g} years"
-    message = (
-        f"{notice.message} The net time on a proxy or forecast, {span}, adds an error of about "
+    message += (
+        f" The net time on a proxy or forecast, {span}, adds an error of about "
         f"{sd:.0%} (one standard deviation). The interval {remedy}."
     )
-    return replace(notice, message=message), IndexErrorSize(years, sd, included)
+    return Notice(code, field, message), IndexErrorSize(years, sd, included)
 
 
 def report_index_error(years: float, included: bool, notes: Notes) -> IndexErrorSize | None:
     """Adds the error's size to the first warning of a proxy or forecast."""
     if abs(years) > 1e-6:
-        for position, notice in enumerate(notes.warnings):
-            if notice.code in PROXY_WARNINGS:
+        for at, said in enumerate(notes.warnings):
+            if said.code in PROXY_WARNINGS:
                 notes.use("index_error")
-                notes.warnings[position], size = _sized(notice, round(float(years), 6), included)
+                notes.warnings[at], size = _sized(
+                    said.code, said.field, said.message, years, included
+                )
                 return size
     return None

@@ -29,6 +29,8 @@ class Case:
     extend_trend: bool
     price: Callable[[str, Money, Artifact, Variables, Notes], float]
     """Gives a money field's amount in a model's own currency and price year."""
+    fits: dict[object, Any]
+    """What the models have worked out for the request's earlier projects, by their inputs."""
 
 
 class Reader:
@@ -48,6 +50,12 @@ class Reader:
             source.field: {category_key(level): level for level in source.levels}
             for source in artifact.inputs
         }
+        self._inputs = [
+            (source, source.field, True, span.lower, span.upper)
+            if (span := source.fitted_range)
+            else (source, source.field, False, 0.0, 0.0)
+            for source in artifact.inputs
+        ]
         self._capacities = [
             one.covers for one in artifact.scope.limits if one.field == "capacity_mw"
         ]
@@ -55,16 +63,22 @@ class Reader:
     def read(self, case: Case, notes: Notes) -> list[Value]:
         """The value of each input, for a project that the model applies to."""
         values, assumed = case.variables.values, case.variables.assumed
-        notes.assumptions += [assumed[name] for name in self._assumable if name in assumed]
+        for name in self._assumable:
+            if name in assumed:
+                notes.assumptions.append(assumed[name])
         for covers in self._capacities if values["capacity_mw"] is None else ():
             message = f"The model covers {covers}. Give capacity_mw to have that checked."
             notes.warn("scope_not_checked", "capacity_mw", message)
-        return [
-            self._number(source, values.get(source.field), case, notes)
-            if source.kind == "number"
-            else self._choice(source, values[source.field])
-            for source in self._artifact.inputs
-        ]
+        read: list[Value] = []
+        for source, field, is_number, lower, upper in self._inputs:
+            given = values.get(field)
+            if not is_number:
+                read.append(self._choice(source, given))
+            elif type(given) is float and lower <= given <= upper:
+                read.append(given)
+            else:
+                read.append(self._number(source, given, case, notes))
+        return read
 
     def amount(self, field: str, value: Any, case: Case, notes: Notes) -> float:
         """A number as it is, or money in the model's own currency and price year."""
