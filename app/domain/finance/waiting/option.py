@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from app.domain.finance.basis import Outlook
@@ -17,7 +18,8 @@ Decision = Literal["invest_now", "near_trigger", "wait", "unlikely"]
 NEAR = 0.9
 ROUNDING = 1e-12
 STEPS = 240
-CHUNK = 2000
+CHUNK = 100
+"""Plants whose paths are followed together: so few that they stay in the processor's cache."""
 DRIFT_DOMINATES = 25
 """ν²T/σ² past which a falling price meets the trigger early or never, before the trigger moves."""
 
@@ -33,6 +35,22 @@ class Reach:
     """In years. NaN where it is unbounded, or the trigger is never reached."""
 
 
+@dataclass
+class _Steps:
+    """A licence's time, in steps that every plant shares."""
+
+    ends: Floats
+    middles: Floats
+    levels: Floats
+    """ln(trigger) at each end."""
+    kernel: Floats | None
+    """The chance of being over it at an end, if met in a middle. None where the drift dominates."""
+    ends_in_the_money: Floats
+    """The chance of a positive NPV on the last day, if the trigger was met in each middle."""
+    rows: NDArray[np.intp]
+    """The steps that have passed at each time that was asked for."""
+
+
 class Option:
     """Moneyness is today's price over the break-even price."""
 
@@ -43,6 +61,7 @@ class Option:
         self.endless_multiple = float(perpetual.trigger_multiple(drift, volatility, rate))
         self.call = AmericanCall(drift, volatility, rate, years) if years else None
         self.multiple = self.call.multiple if self.call else self.endless_multiple
+        self._steps: dict[bytes, _Steps] = {}
 
     @classmethod
     def in_market(cls, outlook: Outlook, volatility: float | None = None) -> Self:
@@ -88,10 +107,7 @@ class Option:
         elif self.volatility == 0:
             reach = self._reach_certain(logs, years)
         else:
-            parts = [
-                self._reach_moving(logs[n : n + CHUNK], years) for n in range(0, len(logs), CHUNK)
-            ]
-            reach = Reach(*(np.concatenate(side) for side in zip(*parts, strict=True)))
+            reach = self._reach_moving(logs, years, np.flatnonzero(~done))
         reach.ever[done], reach.within[done], reach.wait_if_reached[done] = 1, 1, 0
         return reach
 
@@ -118,10 +134,20 @@ class Option:
         spread = self.volatility * np.sqrt(np.maximum(years, 1e-300))
         return np.asarray(ndtr((start + self.log_drift * years - level) / spread))
 
-    def _reach_moving(self, logs: Floats, years: Floats) -> tuple[Floats, Floats, Floats]:
-        """Fortet's equation: a path that is over the trigger at t first met it at some u before."""
-        from scipy.linalg import solve_triangular
+    def _reach_moving(self, logs: Floats, years: Floats, waiting: NDArray[np.intp]) -> Reach:
+        """Only the rows of the `waiting` plants are filled."""
+        reach = Reach(np.zeros_like(logs), np.zeros((len(logs), len(years))), np.zeros_like(logs))
+        if len(waiting):
+            if (steps := self._steps.get(key := years.tobytes())) is None:
+                steps = self._steps[key] = self._steps_through(years)
+            for start in range(0, len(waiting), CHUNK):
+                some = waiting[start : start + CHUNK]
+                reach.ever[some], reach.within[some], reach.wait_if_reached[some] = self._follow(
+                    logs[some], steps
+                )
+        return reach
 
+    def _steps_through(self, years: Floats) -> _Steps:
         assert self.call is not None
         end = self._times[-1]
         years = np.minimum(years, end)
@@ -129,21 +155,29 @@ class Option:
         times = times[np.append(True, np.diff(times) > 1e-9 * end)]
         ends, middles = times[1:], (times[1:] + times[:-1]) / 2
         levels, met_at = np.log(self.call.boundary(ends)), np.log(self.call.boundary(middles))
-        if self.log_drift < 0 and self.log_drift**2 * end > DRIFT_DOMINATES * self.volatility**2:
+        kernel = None
+        if self.log_drift >= 0 or self.log_drift**2 * end <= DRIFT_DOMINATES * self.volatility**2:
+            kernel = self._above(met_at, levels[:, None], ends[:, None] - middles)
+        rows = np.minimum(np.searchsorted(times, years - 1e-9 * end), len(times) - 1)
+        return _Steps(ends, middles, levels, kernel, self._above(met_at, 0.0, end - middles), rows)
+
+    def _follow(self, logs: Floats, steps: _Steps) -> tuple[Floats, Floats, Floats]:
+        """Fortet's equation: a path that is over the trigger at t first met it at some u before."""
+        from scipy.linalg import solve_triangular
+
+        end, ends = self._times[-1], steps.ends[:, None]
+        if steps.kernel is None:
             distance = np.log(self.multiple) - logs
-            chances = perpetual.chance_within(
-                distance, ends[:, None], self.log_drift, self.volatility
-            )
+            chances = perpetual.chance_within(distance, ends, self.log_drift, self.volatility)
             firsts = np.diff(chances, axis=0, prepend=0)
         else:
-            kernel = self._above(met_at, levels[:, None], ends[:, None] - middles)
-            over = self._above(logs, levels[:, None], ends[:, None])
-            firsts = solve_triangular(kernel, over, lower=True)
+            over = self._above(logs, steps.levels[:, None], ends)
+            firsts = solve_triangular(steps.kernel, over, lower=True)
         met = np.clip(np.maximum.accumulate(np.cumsum(firsts, axis=0), axis=0), 0, 1)
-        last_day = self._above(logs, 0.0, end) - self._above(met_at, 0.0, end - middles) @ firsts
+        last_day = self._above(logs, 0.0, end) - steps.ends_in_the_money @ firsts
         last_day = np.clip(last_day, 0, 1 - met[-1])
         ever = met[-1] + last_day
-        waited = middles @ np.diff(met, axis=0, prepend=0) + end * last_day
+        waited = steps.middles @ np.diff(met, axis=0, prepend=0) + end * last_day
         by_time = np.vstack([np.zeros_like(ever), met[:-1], ever])
-        rows = np.minimum(np.searchsorted(times, years - 1e-9 * end), len(times) - 1)
-        return ever, by_time[rows].T, np.where(ever > 1e-9, waited / np.maximum(ever, 1e-9), np.nan)
+        wait = np.where(ever > 1e-9, waited / np.maximum(ever, 1e-9), np.nan)
+        return ever, by_time[steps.rows].T, wait
