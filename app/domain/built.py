@@ -19,6 +19,7 @@ _FIRST_POWER = re.compile(
     "eldstekraftproduserende|(?<!de)commission(ed|ing)|idrifts|yearonline|operatingyear|inbetriebnahme"
 )
 """In the name of an attribute that holds when a register's plant first ran."""
+_YEAR = re.compile(r"\b(18|19|20)\d\d\b")
 
 
 def is_built(project: Project, past_year: int) -> bool:
@@ -38,7 +39,7 @@ def _first_year_of_power(project: Project) -> int | None:
     if project.commissioned_on:
         return project.commissioned_on.year
     for name, value in project.attributes.items():
-        if _tells_first_power(name) and (year := re.search(r"\b(18|19|20)\d\d\b", str(value))):
+        if _tells_first_power(name) and (year := _YEAR.search(str(value))):
             return int(year[0])
     return None
 

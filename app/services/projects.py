@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import sqlalchemy as sa
+from pydantic import ConfigDict, Field
 
 from app.domain.errors import Conflict, InvalidInput, NotFound, StaleRevision, suggestion
 from app.domain.invalid import validated
@@ -22,6 +23,14 @@ MOST_LOCKS = 32
 
 Precondition = Callable[[int], bool]
 """Whether the caller's copy is of this revision."""
+
+
+class _ReadBack(StoredProject):
+    """Its attributes were checked when it was stored. A register has a dozen for each plant."""
+
+    model_config = ConfigDict(defer_build=True, use_attribute_docstrings=False)
+
+    attributes: dict[Any, Any] = Field(default_factory=dict)
 
 
 @contextmanager
@@ -75,7 +84,7 @@ def whole_portfolio(context: Context, name: str, field: str = "portfolio") -> Pr
     """The filter for a portfolio, which must exist."""
     wanted = ProjectFilter(portfolio=name)
     with context.database.read() as connection:
-        if not store.count(connection, wanted):
+        if not store.exists(connection, wanted):
             raise _no_portfolio(connection, name, field)
     return wanted
 
@@ -85,7 +94,7 @@ def snapshot(context: Context, wanted: ProjectFilter) -> Packed[StoredProject]:
     with context.database.read() as connection:
         context.settings.check("max_rows", store.count(connection, wanted), "projects at once")
         pieces = pack(store.every_as_json(connection, wanted))
-    return Packed(pieces, StoredProject.model_validate_json)
+    return Packed(pieces, _ReadBack.model_validate_json)
 
 
 def replace(context: Context, identity: str, new: Project, holds: Precondition) -> StoredProject:

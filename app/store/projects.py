@@ -129,6 +129,10 @@ def count(connection: sa.Connection, wanted: ProjectFilter) -> int:
     return connection.scalar(query) or 0
 
 
+def exists(connection: sa.Connection, wanted: ProjectFilter) -> bool:
+    return bool(connection.scalar(sa.select(_matching(wanted).exists())))
+
+
 def every(connection: sa.Connection, wanted: ProjectFilter) -> Iterator[StoredProject]:
     return map(_stored, connection.execute(_matching(wanted).order_by(_c.position)).all())
 
@@ -136,10 +140,19 @@ def every(connection: sa.Connection, wanted: ProjectFilter) -> Iterator[StoredPr
 def every_as_json(connection: sa.Connection, wanted: ProjectFilter) -> Iterator[bytes]:
     """Each as a stored project's line of JSON, fetched a few at a time from one snapshot."""
     query = _matching(wanted).order_by(_c.position).execution_options(yield_per=CHUNK)
-    for row in connection.execute(query):
-        own, document = row[1:-1], row[-1]
-        start = orjson.dumps(dict(zip(_OWN_FIELDS, own, strict=True)))
-        yield start if document == "{}" else start[:-1] + b"," + document[1:].encode()
+    row: Any
+    for rows in connection.execute(query).partitions():
+        for row in rows:
+            _, identity, revision, created_at, updated_at, document = row
+            start = orjson.dumps(
+                {
+                    "id": identity,
+                    "revision": revision,
+                    "created_at": created_at,
+                    "updated_at": updated_at,
+                }
+            )
+            yield start if document == "{}" else start[:-1] + b"," + document[1:].encode()
 
 
 def match_keys(connection: sa.Connection, portfolio: str) -> Sequence[Any]:
