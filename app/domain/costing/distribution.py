@@ -2,6 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -17,6 +19,10 @@ NEGLIGIBLE_CHANCE = 1e-4
 @lru_cache(maxsize=1024)
 def t_quantile(degrees_of_freedom: int, probability: float) -> float:
     return float(stdtrit(degrees_of_freedom, probability))
+
+
+def _costs(responses: Floats, logarithmic: bool) -> Floats:
+    return np.exp(np.minimum(responses, 200)) if logarithmic else np.maximum(responses, 0)
 
 
 class Distribution(ABC):
@@ -68,9 +74,7 @@ class Distribution(ABC):
 
     def costs_at(self, probabilities: Floats) -> Floats:
         """Quantiles of the cost."""
-        responses = self.responses_at(probabilities)
-        costs = np.exp(np.minimum(responses, 200)) if self.logarithmic else np.maximum(responses, 0)
-        return costs * self.multiplier
+        return _costs(self.responses_at(probabilities), self.logarithmic) * self.multiplier
 
     def widened(self, sd: float) -> "Distribution":
         """With an independent error in ln(cost), which leaves the median where it is."""
@@ -148,6 +152,24 @@ class Student(Distribution):
         if cost < 0:
             return 0.0
         return float(stdtr(self.degrees_of_freedom, (self.response(cost) - self.centre) / self.sd))
+
+
+def costs_of_each(distributions: Sequence[Distribution], probabilities: Floats) -> Floats:
+    """A row of quantiles for each. Those that differ only in centre and scale are taken together."""
+    table = np.empty((len(distributions), len(probabilities)))
+    alike = defaultdict(list)
+    for n, one in enumerate(distributions):
+        if isinstance(one, Student):
+            alike[one.degrees_of_freedom, one.logarithmic].append(
+                (n, one.centre, one.sd, one.multiplier)
+            )
+        else:
+            table[n] = one.costs_at(probabilities)
+    for (freedom, logarithmic), students in alike.items():
+        rows, centres, sds, multipliers = np.array(students).T[:, :, None]
+        responses = centres + sds * _t_quantiles(freedom, probabilities.tobytes())
+        table[rows[:, 0].astype(np.intp)] = _costs(responses, logarithmic) * multipliers
+    return table
 
 
 def _mean_above_zero(centre: float, sd: float, degrees_of_freedom: int) -> float:

@@ -91,7 +91,7 @@ class Factors:
     certificates: float
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Value:
     """One plant's present values."""
 

@@ -26,6 +26,16 @@ class Draws:
     chance_in_best: Floats
 
 
+@dataclass
+class Losses:
+    """What each project is ranked by, with the least as the best: `scales` × its cost + `shifts`."""
+
+    scales: Floats
+    shifts: Floats
+    curved: Floats | None = None
+    """Where it is no straight line in the cost: in their place, its value at each score."""
+
+
 def index_loadings(costs: Floats, index_errors: Floats) -> Floats:
     """Each project's correlation with the index's error, which is given in ln(cost), with a sign."""
     middle = len(SCORES) // 2
@@ -56,7 +66,7 @@ def _top_places(loss: Floats, best: int) -> Floats:
 
 def draw(
     costs: Floats,
-    losses: Floats,
+    losses: Losses,
     best: int,
     correlation: float,
     seed: int,
@@ -64,29 +74,37 @@ def draw(
 ) -> Draws:
     """A Gaussian copula with one common factor for the models' errors, and one for the index's.
 
-    `costs` and `losses` have a row for each project and a column for each score. The least loss
-    is the best, and projects with equal losses share the last places evenly.
+    `costs` has a row for each project and a column for each score. Projects with equal losses
+    share the last places evenly.
     """
     n, draws, random = len(costs), draws_for(len(costs)), np.random.default_rng(seed)
-    common = ndtri((np.arange(draws) + 0.5) / draws) * np.sqrt(correlation)
-    starts, step, best = np.arange(n) * len(SCORES), SCORES[1] - SCORES[0], min(best, n)
-    totals, places = [], np.zeros(n)
+    # Scores are drawn as positions among SCORES, so that a whole part is a column of `costs`.
+    step, best = SCORES[1] - SCORES[0], min(best, n)
+    common = ndtri((np.arange(draws) + 0.5) / draws) * np.sqrt(correlation) / step
+    own, middle = np.sqrt(1 - correlation) / step, -SCORES[0] / step
+    starts, totals, places = np.arange(n) * len(SCORES), [], np.zeros(n)
     loadings = None
     if index_errors is not None and index_errors.any():
         loadings = index_loadings(costs, index_errors)
     for shared in np.array_split(common, min(draws, max(1, n * draws // CELLS_AT_ONCE))):
-        scores = random.standard_normal((len(shared), n))
-        scores *= np.sqrt(1 - correlation)
-        scores += shared[:, None]
-        if loadings is not None:
-            index = random.standard_normal((len(shared), 1))
-            scores = loadings * index + np.sqrt(1 - loadings**2) * scores
-        scores -= SCORES[0]
-        scores /= step
-        part = np.clip(scores, 0, len(SCORES) - 1.000001, out=scores)
-        cells = part.astype(np.intp)
-        part -= cells
+        part = random.standard_normal((len(shared), n))
+        part *= own
+        if loadings is None:
+            part += shared[:, None] + middle
+        else:
+            index = random.standard_normal((len(shared), 1)) / step
+            part = loadings * index + np.sqrt(1 - loadings**2) * (part + shared[:, None]) + middle
+        part.clip(0, len(SCORES) - 1.000001, out=part)
+        whole = np.floor(part)
+        part -= whole
+        cells = whole.astype(np.intp)
         cells += starts
-        totals.append(_between(costs, cells, part).sum(axis=1))
-        places += _top_places(_between(losses, cells, part), best)
+        drawn = _between(costs, cells, part)
+        totals.append(drawn.sum(axis=1))
+        if losses.curved is None:
+            drawn *= losses.scales
+            drawn += losses.shifts
+        else:
+            drawn = _between(losses.curved, cells, part)
+        places += _top_places(drawn, best)
     return Draws(np.concatenate(totals), np.minimum(places / draws, 1))

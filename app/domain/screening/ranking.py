@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from operator import itemgetter
 
 import numpy as np
 
 from app.domain.analysis.costs import Pricer
+from app.domain.costing.distribution import costs_of_each
 from app.domain.costing.estimator import NOT_CHECKED
 from app.domain.errors import InvalidInput, MissingInput
 from app.domain.finance.basis import Basis, Candidate
@@ -37,7 +39,14 @@ from app.domain.screening.tables import Gathering, Positions, Table
 from app.domain.versioned import VersionRef
 
 TIMED_FIELDS = [item.name for item in fields(RankedProject) if item.name in Timing.model_fields]
+_timed_figures = itemgetter(*TIMED_FIELDS)
 NEEDS = {"cost_per_kw": "capacity_mw", "cost_per_kwh": "annual_production_gwh"}
+RANKED_AS = {
+    "cost": "median",
+    "decision": "break_even_price",
+    "probability_ever": "break_even_price",
+}
+"""In one market, the decision and the chance both follow the break-even price."""
 HIGHEST_FIRST = ("npv", "expected_npv", "option_value")
 
 
@@ -64,7 +73,8 @@ class Screener:
         self._ranked, self._unranked = Gathering(), Gathering()
         self._losses_at_median: list[float] = []
         self._costs: list[Floats] = []
-        self._losses_at_costs: list[Floats] = []
+        self._loss_lines: list[tuple[float, float]] = []
+        self._curved_losses: list[Floats] = []
         self._models: list[tuple[VersionRef, VersionRef | None]] = []
         self._widths: dict[str, list[float]] = {}
         self._index_errors: list[float] = []
@@ -100,10 +110,13 @@ class Screener:
             self._index_errors.append(estimate.index_error.shared if estimate.index_error else 0)
         self._ranked.add_ranked(rows, [candidate.project for candidate in candidates])
         if rows:
-            costs = [c.costing.distribution.costs_at(chances.PROBABILITIES) for c in candidates]
-            losses = [self._losses(*parts) for parts in zip(candidates, rows, costs, strict=True)]
-            self._costs.append(np.array(costs))
-            self._losses_at_costs.append(np.array(losses))
+            costs = costs_of_each(
+                [c.costing.distribution for c in candidates], chances.PROBABILITIES
+            )
+            self._costs.append(costs)
+            self._loss_lines += map(self._loss_line, candidates, rows)
+            if self.options.rank_by == "option_value":
+                self._curved_losses.append(self._option_losses(candidates, costs))
 
     def finish(self) -> Ranking:
         options, notes = self.options, self.notes
@@ -182,8 +195,7 @@ class Screener:
         timings = time_investments(stakes, self.outlook, self.option)
         self._timed += len(timed)
         for (_, row), timing in zip(timed, timings, strict=True):
-            figures = vars(timing)
-            vars(row).update({name: figures[name] for name in TIMED_FIELDS})
+            vars(row).update(zip(TIMED_FIELDS, _timed_figures(vars(timing)), strict=True))
             if unsettled := mean_cost_warnings(timing):
                 row.warnings += unsettled
                 self._unsettled.append(row.name or row.external_id)
@@ -193,12 +205,7 @@ class Screener:
         by = self.options.rank_by
         if by in MARKET_RANKINGS and candidate.untimed:
             raise candidate.untimed
-        # In one market, the decision and the chance both follow the break-even price.
-        name = {
-            "cost": "median",
-            "decision": "break_even_price",
-            "probability_ever": "break_even_price",
-        }.get(by, by)
+        name = RANKED_AS.get(by, by)
         value: float | None = getattr(row if hasattr(row, name) else row.estimate, name)
         if value is None:
             field = NEEDS.get(by, "budget")
@@ -209,41 +216,50 @@ class Screener:
         # Rounding lets projects that differ only by floating-point error keep their order.
         return float(f"{-value if by in HIGHEST_FIRST else value:.12g}")
 
-    def _losses(self, candidate: Candidate, row: RankedProject, costs: Floats) -> Floats:
-        """The same, at each of these costs."""
-        by, option = self.options.rank_by, self.option
+    def _loss_line(self, candidate: Candidate, row: RankedProject) -> tuple[float, float]:
+        """The same at any cost, as a scale and a shift. The option's value is no such line."""
+        by = self.options.rank_by
         if by == "budget":
-            return np.full_like(costs, row.budget)
-        if (
-            candidate.plant is None
-            or option is None
-            or self.outlook is None
-            or by not in MARKET_RANKINGS
-        ):
+            return 0.0, row.budget or 0.0
+        if by not in MARKET_RANKINGS:
             sizes = {
                 "cost": 1,
                 "cost_per_kw": row.capacity_mw,
                 "cost_per_kwh": row.annual_production_gwh,
             }
-            return costs / (sizes.get(by, row.budget) or 1)
-        value, price = candidate.plant.value, self.outlook.price
-        spent = value.per_investment * costs + value.running_cost
-        break_evens = (spent - value.certificates) / value.per_price
-        if by == "option_value":
-            moneyness = moneyness_of(price, break_evens)
-            worth = np.where(
-                moneyness < option.multiple,
-                break_evens * option.tabulated(moneyness),
-                price - break_evens,
-            )
-            return -value.per_price * worth
+            return 1 / (sizes.get(by, row.budget) or 1), 0.0
+        assert candidate.plant is not None
+        value = candidate.plant.value
+        if by == "lcoe":
+            return value.per_investment / value.energy_mwh, value.lcoe(0)
         if by in ("npv", "expected_npv"):
-            return value.per_price * (break_evens - price)
-        return spent / value.energy_mwh if by == "lcoe" else break_evens
+            return value.per_investment, -value.npv(self.basis.market.price, 0)
+        return value.per_investment / value.per_price, value.break_even(0)
+
+    def _option_losses(self, candidates: list[Candidate], costs: Floats) -> Floats:
+        """Minus the value of each one's option, at each of its costs."""
+        assert self.option is not None
+        values, price = [c.plant.value for c in candidates if c.plant], self.basis.market.price
+        per_price, per_investment, at_no_cost = np.array(
+            [(value.per_price, value.per_investment, value.break_even(0)) for value in values]
+        ).T[:, :, None]
+        break_evens = per_investment / per_price * costs + at_no_cost
+        moneyness = moneyness_of(price, break_evens)
+        worth = np.where(
+            moneyness < self.option.multiple,
+            break_evens * self.option.tabulated(moneyness),
+            price - break_evens,
+        )
+        return np.asarray(-per_price * worth)
 
     def _draw(self, order: Positions) -> chances.Draws:
         options = self.options
-        costs, losses = _joined(self._costs, order), _joined(self._losses_at_costs, order)
+        costs, (scales, shifts) = (
+            _joined(self._costs, order),
+            np.array(self._loss_lines)[order].T.copy(),
+        )
+        curved = _joined(self._curved_losses, order) if self._curved_losses else None
+        losses = chances.Losses(scales, shifts, curved)
         if "correlation" not in options.model_fields_set:
             reason = (
                 "No figure is published. Projects share a model and a market, so it is over zero."
