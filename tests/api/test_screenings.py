@@ -90,6 +90,39 @@ def test_fully_correlated_percentiles_add_up(example):
     assert "correlation" in assumed(screen(example))
 
 
+@pytest.mark.parametrize("by", ["cost_per_kw", "cost_per_kwh", "lcoe", "trigger_price"])
+def test_plants_that_differ_only_in_scale_share_the_top_places(client, by):
+    sizes = (1.1, 2.3, 3.7, 4.9, 5.3, 7.7)
+    add_projects(client, [{"capacity_mw": mw, "annual_production_gwh": 3 * mw} for mw in sizes])
+    result = screen(client, rank_by=by, correlation=1, best_n=2, market=MARKET, **EUROS)
+    assert [row["probability_in_best_n"] for row in result["rows"]] == approx([2 / 6] * 6)
+
+
+@pytest.mark.parametrize("by", ["npv", "lcoe", "break_even_price", "option_value"])
+def test_the_chance_of_being_best_in_a_market(client, by):
+    """With no running costs, the break-even price is in proportion to the cost."""
+    plants = [(2, 7.5), (5, 17), (3, 10.5)]
+    add_projects(client, [{"capacity_mw": mw, "annual_production_gwh": gwh} for mw, gwh in plants])
+    market = {"current_price": 330, "drift": 0, "volatility": 0.2, "risk_free_rate": 0.04}
+    market |= {"discount_rate": 0.06, "lifetime_years": 40, "om_share": 0}
+    result = screen(client, rank_by=by, best_n=1, market=market, currency="NOK", price_year=2015)
+    rows = sorted(result["rows"], key=lambda row: row["name"])
+    median, p90, break_even, npv = np.array([
+        (row["estimate"]["median"], row["estimate"]["p90"], row["break_even_price"], row["npv"])
+        for row in rows
+    ]).T  # fmt: skip
+    errors = np.random.default_rng(1).multivariate_normal([0] * 3, 0.3 + 0.7 * np.eye(3), 200_000)
+    break_evens = break_even * (p90 / median) ** (errors / stats.norm.ppf(0.9))
+    per_price = npv / (330 - break_even)
+    npvs = per_price * (330 - break_evens)
+    # β = 2 at these rates, so the trigger is twice the break-even price (Dixit and Pindyck 1994).
+    options = np.where(2 * break_evens > 330, per_price * 330**2 / (4 * break_evens), npvs)
+    best = {"npv": npvs, "option_value": options}.get(by, -break_evens).argmax(axis=1)
+    assert [row["probability_in_best_n"] for row in rows] == approx(
+        np.bincount(best, minlength=3) / len(best), abs=0.012
+    )
+
+
 @pytest.mark.parametrize(
     "by",
     ["cost", "cost_per_kw", "cost_per_kwh", "budget", "probability_over_budget", "npv", "lcoe",

@@ -13,6 +13,8 @@ SCORES = np.linspace(-4.5, 4.5, 73)
 PROBABILITIES: Floats = ndtr(SCORES)
 CELLS_AT_ONCE = 20_000
 """So few that they stay in the processor's cache."""
+ROUNDING = 1e-11
+"""Losses that differ by less than this share are equal, as two sizes' costs per kW can be."""
 
 
 def draws_for(projects: int) -> int:
@@ -58,8 +60,9 @@ def _top_places(loss: Floats, best: int) -> Floats:
     """How often each column is among its row's least. Ties share the last places evenly."""
     rows, n = loss.shape
     last = np.partition(loss, best - 1, axis=1)[:, best - 1]
-    row, column = np.divmod(np.flatnonzero(loss <= last[:, None]), n)
-    tied = loss[row, column] == last[row]
+    near = ROUNDING * np.abs(last)
+    row, column = np.divmod(np.flatnonzero(loss <= (last + near)[:, None]), n)
+    tied = loss[row, column] >= (last - near)[row]
     left = (best - np.bincount(row, ~tied, rows)) / np.bincount(row, tied, rows)
     return np.asarray(np.bincount(column, np.where(tied, left[row], 1), n), dtype=float)
 
