@@ -434,6 +434,32 @@ def test_a_large_batch_equals_its_projects_one_at_a_time(client, model):
             assert alone == item["estimate"]
 
 
+@pytest.mark.parametrize("model", ["auto", "norway-per-kwh", "norway-partial", "world-capacity"])
+def test_projects_with_equal_inputs_leave_no_trace_in_each_other(api, model):
+    alike = PLANT | {"annual_production_gwh": 13}
+    changes = [
+        {},
+        {"budget": money(3e7)},
+        {"budget": money(6e7, 2010)},
+        {"gross_head_m": 400},
+        {"annual_production_gwh": 9, "country": "NO"},
+        {"construction_year": 2030},
+        {"country": "BR"},
+        {"penstock_length_m": 9000},
+        {"capacity_mw": 8},
+        {"capacity_mw": 9},
+        {"capacity_mw": 0.3},
+        {"capacity_mw": 4000},
+    ]
+    request, projects = {"model": model, "price_year": 2024}, [alike | one for one in changes]
+    together = ok(api.post("/v1/estimates/batch", json=request | {"projects": projects * 2}))
+    alone = [api.post("/v1/estimates", json=request | {"project": one}).json() for one in projects]
+    assert together["estimated"] >= 12
+    assert [item["estimate"] or item["error"]["detail"] for item in together["results"]] == [
+        one.get("detail", one) for one in alone * 2
+    ]
+
+
 def test_a_large_stored_batch_keeps_each_estimate_with_its_project(client):
     sent = [
         {"external_id": f"x{n}", "name": f"P{n}" if n % 3 else None, "capacity_mw": 1 + n / 10}
