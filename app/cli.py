@@ -6,9 +6,12 @@ from typing import Annotated
 import typer
 
 from app import __version__
-from app.commands import assess, database, estimate, fit, keys, links, screen, serve
-from app.domain.errors import HydrocostError
-from app.runtime import collect_rarely
+from app.runtime import collect_rarely, keep_to_one_core
+
+keep_to_one_core()
+
+from app.commands import assess, database, estimate, fit, keys, links, screen, serve  # noqa: E402
+from app.domain.errors import HydrocostError  # noqa: E402
 
 cli = typer.Typer(
     help="What a hydropower project will cost, and how sure that is.",

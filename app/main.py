@@ -3,9 +3,10 @@
 import gc
 import sys
 
-from app.runtime import collect_rarely, switch_often
+from app.runtime import collect_rarely, keep_to_one_core, switch_often
 
 collect_rarely()
+keep_to_one_core()
 switch_often()
 
 from app.api.application import create_app  # noqa: E402

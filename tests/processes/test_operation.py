@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -123,6 +124,24 @@ print([name for name in {SLOW_TO_LOAD} if name in sys.modules])
         text=True,
     )
     assert run.stdout == "[]\n", run.stderr
+
+
+@pytest.mark.parametrize(
+    ("module", "given", "threads"),
+    [("app.cli", {}, 1), ("app.main", {}, 1), ("app.main", {"OMP_NUM_THREADS": "2"}, 2)],
+)
+def test_linear_algebra_keeps_to_one_core_unless_told(sqlite_url, module, given, threads):
+    unset = {
+        name: value for name, value in environment(sqlite_url).items() if "THREADS" not in name
+    }
+    script = (
+        f"import {module}, threadpoolctl\n"
+        "print(max(pool['num_threads'] for pool in threadpoolctl.threadpool_info()))"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", script], env=unset | given, cwd=ROOT, capture_output=True, text=True
+    )
+    assert run.stdout == f"{min(threads, os.cpu_count())}\n", run.stderr
 
 
 def test_the_wheel_runs_outside_the_checkout(tmp_path):

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from app.domain.errors import Failure, Unavailable
 from app.domain.jobs import UNFINISHED
 from app.resources import PACKAGE
+from app.runtime import ONE_THREAD
 from app.services.context import Context
 from app.services.jobs.work import fail
 from app.store import jobs as store
@@ -34,7 +35,6 @@ NEEDS_SCHEMA = (
 MOST_ATTEMPTS = 5
 DATABASE_LOST = 75
 """The child's exit status when the job is not at fault."""
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 log = logging.getLogger(__name__)
 
