@@ -38,8 +38,10 @@ def spellings(values: Iterable[str | float]) -> dict[str, str]:
 
 
 @lru_cache(maxsize=1024)
-def region_of(county: str) -> str | None:
+def region_in(country: str | None, county: str) -> str | None:
     """The region of a Norwegian county, with or without its Sámi and Kven names."""
+    if country not in (None, "NO"):
+        return None
     words = " " + " ".join(re.findall(r"\w+", county.casefold())) + " "
     found = [
         region

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, GetPydanticSchema, model_validator
 from pydantic_core import core_schema
 
-from app.domain.categories import region_of
+from app.domain.categories import region_in
 from app.domain.money import Money
 from app.domain.notes import figure
 from app.domain.schema import (
@@ -178,9 +178,7 @@ class Project(Schema):
     @property
     def known_region(self) -> str | None:
         """The one given, or else that of a Norwegian county."""
-        if self.region is None and self.county and self.country in (None, "NO"):
-            return region_of(self.county)
-        return self.region
+        return self.region or (region_in(self.country, self.county) if self.county else None)
 
     @property
     def stored_id(self) -> str | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from app.domain.categories import region_in
 from app.domain.constants import WATER_MW
 from app.domain.errors import listing
 from app.domain.notes import Assumption, Notes
@@ -63,7 +64,8 @@ class Variables:
             self._read_dates(project)
         self._fill_gaps(given)
         self._derive()
-        values["region"] = project.known_region
+        if given["county"] and given["region"] is None:
+            values["region"] = region_in(given["country"], given["county"])
         if not attributes.keys().isdisjoint(DERIVED):
             values.update({name: attributes[name] for name in DERIVED if name in attributes})
 
