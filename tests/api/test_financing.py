@@ -277,6 +277,20 @@ def test_a_sized_loan_is_capped_and_needs_cash(api):
     assert "no_cash_for_debt" in codes(reply)
 
 
+def test_a_sculpted_loan_that_grows_is_warned_of(api):
+    """With m years left, interest over the payment is 0.055 (1 − (1.025/1.055)^m) / 0.03.
+
+    That is over 1 from m = 28.
+    """
+    sized = LOAN | {"target_dscr": 1.6, "years": 35}
+    reply = ok(post(api, debt=sized))
+    assert (column(reply["financing"], "principal") < 0).sum() == 8
+    (said,) = [one["message"] for one in reply["warnings"] if one["code"] == "loan_grows"]
+    assert said.startswith("In 8 of")
+    for remedy in ({"years": 27}, {"repayment": "annuity"}):
+        assert "loan_grows" not in codes(ok(post(api, debt=sized | remedy)))
+
+
 def test_without_inflation_or_a_price(api):
     reply = ok(post(api, inflation=None, price=None, tax=TAX))
     assert "no_inflation" in codes(reply)

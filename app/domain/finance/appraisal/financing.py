@@ -225,6 +225,16 @@ def _warn_of_loan(financing: Financing, accounts: Statements, notes: Notes) -> N
         outcome = "nothing is repaid in them" if financing.debt else "it can carry no loan"
         message = f"The plant has no positive EBITDA in {lean} of the loan's years, so {outcome}."
         notes.warn("no_cash_for_debt", "debt.target_dscr", f"{message} Check the price and costs.")
+    owed = accounts.loan.opening_balance[0]
+    if short := int((accounts.loan.interest[0] - accounts.loan.payments[0] > 1e-9 * owed[0]).sum()):
+        notes.warn(
+            "loan_grows",
+            "debt",
+            f"In {short} of the loan's years the payment is less than the interest, so principal is "
+            f"negative and more is borrowed. The balance starts at {figure(owed[0])} and is at most "
+            f"{figure(owed.max())}. Few lenders allow that: shorten debt.years, or set "
+            "debt.repayment to annuity.",
+        )
     if (rent := financing.tax.resource_rent_rate) and (financing.debt_share or 0) + rent >= 1:
         notes.warn(
             "loan_exceeds_net_investment",
