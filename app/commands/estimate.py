@@ -37,7 +37,7 @@ def estimate(
     request = common.request_from(EstimateOptions, invocation.params)
     context = common.open_context()
     read = common.file_or_plant(context, invocation.params)
-    batch = estimator(context, request).batch(project for _, project in read.projects)
+    batch = estimator(context, request).batch([project for _, project in read.projects])
     if file is None and (error := batch.results[0].error):
         raise InvalidInput(error.detail)
     table = estimates_sheet(batch)

@@ -46,19 +46,18 @@ def distribution(context: Context, request: EstimateRequest) -> CostDistribution
     return cost_distribution(estimator(context, request), _project(context, request))
 
 
-def _batch_projects(context: Context, request: BatchRequest) -> Iterator[Project]:
-    """It empties the request's list as it goes: freeing them all at once would stall the probes."""
-    if request.projects is None:
-        return iter(
-            projects.snapshot(context, projects.whole_portfolio(context, str(request.portfolio)))
-        )
-    waiting = request.projects
-    waiting.reverse()
-    return (waiting.pop() for _ in range(len(waiting)))
-
-
 def _results(context: Context, request: BatchRequest) -> Iterator[BatchItem]:
-    return map(estimator(context, request).batch_item, _batch_projects(context, request))
+    """It empties the request's list as it goes: freeing them all at once would stall the probes."""
+    estimating = estimator(context, request)
+    if (waiting := request.projects) is None:
+        stored = projects.snapshot(
+            context, projects.whole_portfolio(context, str(request.portfolio))
+        )
+        estimating.reserve_rate(stored)
+        return map(estimating.batch_item, stored)
+    estimating.reserve_rate(waiting)
+    waiting.reverse()
+    return (estimating.batch_item(waiting.pop()) for _ in range(len(waiting)))
 
 
 def _begun(items: Iterator[T], count: int) -> Iterator[T]:

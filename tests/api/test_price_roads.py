@@ -12,7 +12,7 @@ from scipy import stats
 from app.domain.prices.consumer_prices import ECONOMIES, index_name
 from app.resources import MODELS
 from scripts.update_consumer_prices import indices_of
-from tests.support import PLANT, add_projects, bounds, codes, money, ok, refused
+from tests.support import PLANT, add_projects, assumed, bounds, codes, money, ok, refused
 
 SAHIN = {"country": "TR", "design_discharge_m3s": 119, "design_head_m": 111.74}
 SAHIN |= {"tunnel_length_m": 12_986, "transmission_line_km": 4.5, "flood_100y_m3s": 1001}
@@ -190,3 +190,41 @@ def test_a_score_warns_of_one_escalation_for_the_costs_and_the_model(client):
     request = {"portfolio": "p", "currency": "USD", "price_year": 2021, "escalation_rate": 0.2}
     found = ok(client.post("/v1/models/world-capacity/versions/1/scores", json=request))
     assert "TRY and USD" in message(found, "one_escalation_for_all")
+
+
+MIXED = {
+    "NO": {"capacity_mw": 4, "annual_production_gwh": 13},
+    "BR": {"capacity_mw": 5, "annual_production_gwh": 22, "country": "BR"},
+    "NP": {"capacity_mw": 5, "annual_production_gwh": 25, "country": "NP"},
+}
+
+
+@pytest.mark.parametrize(
+    ("currency", "rate", "served"),
+    [("EUR", 0.085, "NO"), ("EUR", 0.16, "BR"), ("EUR", 0.9, "NP"), ("NPR", 25, "BR")],
+)
+def test_one_exchange_rate_serves_the_currency_that_it_suits_in_any_order(api, currency, rate, served):
+    """The ECB's means of 2025 are 0.0853, 0.159 and 0.885. It has none for rupees."""
+    options = {"currency": currency, "price_year": 2025, "exchange_rate": rate}
+    alone = estimate(api, MIXED[served], **options)
+    for order in itertools.permutations(MIXED):
+        projects = [MIXED[country] | {"name": country} for country in (*order, "BR")]
+        for item in ok(api.post("/v1/estimates/batch", json=options | {"projects": projects}))["results"]:
+            if item["name"] == served:
+                assert item["estimate"]["median"] == alone["median"]
+                assert assumed(item["estimate"])["exchange_rate"] == rate
+            else:
+                assert item["error"]["code"] == "mixed_currencies"
+
+
+@pytest.mark.parametrize(("rate", "served"), [(0.09, "NO"), (0.16, "BR")])
+def test_projects_that_the_rate_is_not_for_leave_a_screening_as_it_was(client, rate, served):
+    market = {"current_price": 50, "drift": 0, "volatility": 0.17, "risk_free_rate": 0.04}
+    request = {"currency": "EUR", "price_year": 2025, "exchange_rate": rate, "market": market}
+    add_projects(client, [MIXED[served]], "alone")
+    add_projects(client, [MIXED[country] for country in ("NP", "BR", "NO")], "mixed")
+    (alone,), (mixed,) = (
+        ok(client.post("/v1/screenings", json=request | {"portfolio": name}), 201)["rows"]
+        for name in ("alone", "mixed")
+    )
+    assert mixed["npv"] == alone["npv"]

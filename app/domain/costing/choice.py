@@ -18,13 +18,17 @@ class Chooser:
     def __init__(self, order: AutoOrder, fallback: bool) -> None:
         self._order, self._fallback = order, fallback
 
+    def likely(self, project: Project) -> Model | None:
+        """The first model that applies, as far as can be told before any money is converted."""
+        standing = self._order.standing(Case(Variables(project), False, _unpriced, {}))
+        tried = standing.tried[self._fallback]
+        return next((model for model, refusal in tried.items() if not refusal), None)
+
     def leading(self, projects: Sequence[Project]) -> Model:
         """The model whose money suits the projects best, for a request that names none."""
         serving: Counter[Model] = Counter()
         for project in projects:
-            standing = self._order.standing(Case(Variables(project), False, _unpriced, {}))
-            able = (one for one, refusal in standing.tried[self._fallback].items() if not refusal)
-            if model := next(able, None):
+            if model := self.likely(project):
                 if model.artifact.scope.country in LEADING_COUNTRIES:
                     break
                 serving[model] += 1

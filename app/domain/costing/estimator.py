@@ -1,6 +1,7 @@
 """Turning a model's prediction for a project into an estimate."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -61,6 +62,15 @@ class Estimator:
         self._given = list(given_options(options, _CONDITIONAL))
         self._fits: dict[object, Any] = {}
 
+    def reserve_rate(self, projects: Iterable[Project]) -> str | None:
+        """Call it before many projects. Where `auto` estimates them in several currencies, this
+        gives the one that the request's `exchange_rate` is for."""
+        options = self.options
+        if self._model or options.exchange_rate is None or options.currency is None:
+            return None
+        amounts = Counter(model.money for model in map(self._chooser.likely, projects) if model)
+        return self.levels.reserve_rate(amounts, options.currency, options.price_year)
+
     def estimate(self, project: Project) -> Estimate:
         return self.costing(project).estimate
 
@@ -72,7 +82,8 @@ class Estimator:
             item.error = error.failure()
         return item
 
-    def batch(self, projects: Iterable[Project]) -> Batch:
+    def batch(self, projects: Sequence[Project]) -> Batch:
+        self.reserve_rate(projects)
         results = [self.batch_item(project) for project in projects]
         failed = sum(item.error is not None for item in results)
         return Batch(results, len(results) - failed, failed)

@@ -3,6 +3,7 @@
 There are two roads: index in the money's own currency and then exchange, or the other way round.
 """
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
@@ -137,6 +138,7 @@ class PriceLevels:
         self._done: dict[tuple[object, ...], Conversion] = {}
         self._exchanged: tuple[str, str] | None = None
         self._exchanged_years: set[int] = set()
+        self._reserved: tuple[str, str] | None = None
         for reference in options.named_indices():
             self.series(reference)  # A misspelled name is refused even if no year changes.
 
@@ -209,6 +211,27 @@ class PriceLevels:
 
     def exchanges_first(self, currency: str, wanted: str) -> bool:
         return self._options.index_in == "wanted" and currency != wanted
+
+    def reserve_rate(
+        self, amounts: Counter[tuple[str, int]], wanted: str, year: int | None
+    ) -> str | None:
+        """Settles which currency `exchange_rate` is for, so that the first to come does not take it.
+
+        `amounts` counts those to come, by their money. None where there is nothing to settle.
+        """
+        years: dict[str, int] = {}
+        counts: Counter[str] = Counter()
+        for (currency, own_year), count in sorted(amounts.items()):
+            if currency != wanted:
+                years[currency] = (
+                    own_year if self.exchanges_first(currency, wanted) else year or own_year
+                )
+                counts[currency] += count
+        if len(counts) < 2 or (given := self._options.exchange_rate) is None:
+            return None
+        source = self._rates.likeliest_source(years, wanted, given) or counts.most_common(1)[0][0]
+        self._reserved = source, wanted
+        return source
 
     def rate_can_serve(self, source: str, target: str, year: int) -> bool:
         """Whether the request's `exchange_rate` has served no exchange yet, or this very one."""
@@ -353,13 +376,20 @@ class PriceLevels:
             return 1.0
         given = self._options.exchange_rate
         if given is not None:
-            self._exchanged = first = self._exchanged or (source, target)
+            first = self._reserved or self._exchanged or (source, target)
             if first != (source, target):
                 raise InvalidInput(
                     f"exchange_rate is taken as {first[1]} per {first[0]}, and cannot also be "
-                    f"{target} per {source}. Leave it out to use the ECB's rates.",
+                    f"{target} per {source}. Leave it out to use the ECB's rates, or send each "
+                    "currency in a request of its own.",
                     field="exchange_rate",
                     code="mixed_currencies",
                 )
+            if self._reserved:
+                reason = (
+                    f"Taken as {target} per {source}, though some projects are in other currencies."
+                )
+                notes.assume("exchange_rate", given, reason)
+            self._exchanged = first
             self._exchanged_years.add(year)
         return self._rates.rate(source, target, year, given, notes)

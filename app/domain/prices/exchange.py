@@ -1,6 +1,7 @@
 """Yearly mean exchange rates."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 
 from app.domain.errors import InvalidInput
@@ -38,6 +39,16 @@ class ExchangeRates(Versioned):
             return 1.0 if source == target else self._mean(source, target, year, Notes())
         except InvalidInput:
             return None
+
+    def likeliest_source(self, years: Mapping[str, int], target: str, given: float) -> str | None:
+        """The currency whose rate, in its year, is nearest to this one. None where none is near."""
+        gaps = [
+            (abs(math.log(given / known)), source)
+            for source, year in years.items()
+            if (known := self.known(source, target, year))
+        ]
+        gap, source = min(gaps, default=(math.inf, None))
+        return source if gap <= math.log(SUSPECT_RATIO) else None
 
     def check_year(self, source: str, target: str, years: tuple[int, int], given: float) -> None:
         """Refuses a rate that is for the second year, where one for the first is wanted."""

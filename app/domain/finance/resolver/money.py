@@ -135,19 +135,19 @@ def _of_preset(notice: Notice, field: str) -> Notice:
 
 
 def preset_prices(
-    money: OptionalMoney, question: Question, model: Model | None, catalogs: Catalogs
+    money: OptionalMoney, question: Question, estimated_in: str | None, catalogs: Catalogs
 ) -> PresetPrices:
     """Where a cost is estimated in kroner, the request's own rates for kroner move presets too."""
-    if question.portfolio is None or model is None:
+    if question.portfolio is None or estimated_in is None:
         return PresetPrices(money, catalogs.price_levels())
     given, options, through = question.portfolio.options, None, None
     if given.index_in == "own":  # Or else its rates are for the other currency, and another year.
-        if model.money[0] == PRESET_ROAD:
+        if estimated_in == PRESET_ROAD:
             options = PriceOptions(
                 currency=money[0],
                 escalation_rate=given.escalation_rate,
                 exchange_rate=given.exchange_rate,
             )
         elif given.exchange_rate and money[0] not in (*catalogs.rates.per_euro, "EUR"):
-            through = model.money[0], given.exchange_rate
+            through = estimated_in, given.exchange_rate
     return PresetPrices(money, catalogs.price_levels(options), through, is_beside_estimate=True)

@@ -56,15 +56,18 @@ def resolve_in_chunks(
             raise outlook.no_trigger
     levels = catalogs.price_levels(portfolio.options if portfolio else None)
     basis = Basis(money, inflation, outlook, levels, notes)
-    prices = preset_prices(money, question, model, catalogs)
-    basis.plants = [_appraised(part, question, prices, basis) for part in question.appraisals]
-    census = Census(portfolio.committed_statuses if portfolio else (), catalogs.rates.last_year)
-    if portfolio:
+    estimator = estimated_in = None
+    if portfolio and model:
         options = portfolio.options.model_copy(
             update={"currency": money[0], "price_year": money[1]}
         )
         named = None if options.model == "auto" else model
         estimator = Estimator(options, named, catalogs.auto_order, levels)
+        estimated_in = estimator.reserve_rate(portfolio.projects) or model.money[0]
+    prices = preset_prices(money, question, estimated_in, catalogs)
+    basis.plants = [_appraised(part, question, prices, basis) for part in question.appraisals]
+    census = Census(portfolio.committed_statuses if portfolio else (), catalogs.rates.last_year)
+    if portfolio and estimator:
         waiting = iter(portfolio.projects)
         for _ in range(size, len(portfolio.projects), size) if size else ():
             projects.estimate_projects(islice(waiting, size), shared, estimator, basis)
