@@ -104,6 +104,9 @@ def _values(body: bytes) -> Any:
 
 def _parsed(body: bytes, limits: Limits) -> Any:
     body = body.removeprefix(b"\xef\xbb\xbf")
+    if not (encoding := json.detect_encoding(body)).startswith("utf-8"):
+        detail = f"The body looks like {encoding.upper()}, and JSON must be in UTF-8. Encode it so."
+        raise InvalidInput(detail, field="body", code="invalid_json")
     check_json_size(body, limits)
     try:
         parsed = _values(body)

@@ -99,6 +99,15 @@ def test_what_is_just_inside_the_limits_passes(sqlite_url):
         )
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-32"])
+def test_another_encoding_is_not_taken_for_depth(api, encoding):
+    body = json.dumps({"projects": [{"capacity_mw": 4, "name": 'a"[['}] * 40}).encode(encoding)
+    reply = api.post(
+        "/v1/estimates/batch", content=body, headers={"Content-Type": "application/json"}
+    )
+    refused(reply, encoding.upper(), code="invalid_json")
+
+
 def test_one_far_cell_does_not_take_the_memory_of_all_before_it(client):
     book, output = Workbook(), io.BytesIO()
     book.active["A1"], book.active["XFD1048576"] = "name", "far"
