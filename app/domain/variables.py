@@ -7,7 +7,13 @@ from app.domain.categories import region_in
 from app.domain.constants import WATER_MW
 from app.domain.errors import listing
 from app.domain.notes import Assumption, Notes
-from app.domain.project import PARTS, PRODUCTION_FIELDS, Project, overproduction
+from app.domain.project import (
+    MOST_FULL_LOAD_HOURS,
+    PARTS,
+    PRODUCTION_FIELDS,
+    Project,
+    overproduction,
+)
 
 HIGH_HEAD_M = 300
 LOW_HEAD_M = 30
@@ -76,6 +82,12 @@ class Variables:
     @property
     def label(self) -> str:
         return str(self.values["name"] or self.values["external_id"] or "an unnamed project")
+
+    @property
+    def least_capacity_mw(self) -> float:
+        """The one given, or else what the production takes. Zero where neither is known."""
+        production = self.values["annual_production_gwh"] or 0.0
+        return float(self.values["capacity_mw"] or production * 1e3 / MOST_FULL_LOAD_HOURS)
 
     def as_given(self, name: str) -> Any:
         """A field, with no stand-in. None where it was left out."""

@@ -228,6 +228,44 @@ def test_outside_the_scope(ask, model, changes, words):
     refused(ask(model, **changes), *words, code="outside_model_scope")
 
 
+WORKS = {"dam_height_m": 5, "penstock_length_m": 900, "penstock_diameter_m": 1}
+
+
+@pytest.mark.parametrize("model", ["auto", "turkey-takeoff"])
+@pytest.mark.parametrize("budget", [money(2e7, 1990), money(2e8, 2020, "NPR")])
+def test_a_remedy_names_no_model_that_the_budget_would_stop(api, model, budget):
+    project = WORKS | {"budget": budget, "country": "NO"}
+    refusal = api.post("/v1/estimates", json={"project": project, "model": model})
+    refused(refusal, "Give capacity_mw, and use norway-total.")
+    followed = {"project": project | {"capacity_mw": 3}, "model": "norway-total"}
+    assert ok(api.post("/v1/estimates", json=followed))["median"] > 0
+
+
+@pytest.mark.parametrize("more", [{}, WORKS, {"budget": money(1e9)}])
+def test_a_remedy_names_no_model_that_the_production_is_too_large_for(api, more):
+    """337 GWh takes 30.6 MW, even at 11,000 hours a year."""
+    request = {"project": {"annual_production_gwh": 337} | more, "model": "norway-per-kwh"}
+    refused(api.post("/v1/estimates", json=request), "Give capacity_mw, and use world-capacity")
+
+
+def test_a_production_that_is_past_the_models_size_is_warned_of(api):
+    for production, is_past in ((337, True), (100, False)):
+        project = {"annual_production_gwh": production, "budget": money(1e9)}
+        warnings = ok(api.post("/v1/estimates", json={"project": project}))["warnings"]
+        (said,) = [one["message"] for one in warnings if one["code"] == "scope_not_checked"]
+        assert ("at least 30.6 MW" in said, "does not cover" in said) == (is_past, is_past)
+
+
+@pytest.mark.parametrize(
+    ("project", "words"),
+    [({"technology": "wind", "capacity_mw": 5}, "is wind"), ({"capacity_mw": 5e4}, "give 50 MW")],
+)
+def test_a_country_with_no_model_does_not_hide_another_obstacle(api, project, words):
+    refused(
+        api.post("/v1/estimates", json={"project": project | {"country": "CH"}}), "in CH", words
+    )
+
+
 def test_missing_inputs_are_named(ask):
     refused(ask("norway-total", dam_height_m=None), code="missing_input", field="dam_height_m")
     refused(ask(project={}), code="missing_input", field="capacity_mw")

@@ -203,13 +203,17 @@ MIXED = {
     ("currency", "rate", "served"),
     [("EUR", 0.085, "NO"), ("EUR", 0.16, "BR"), ("EUR", 0.9, "NP"), ("NPR", 25, "BR")],
 )
-def test_one_exchange_rate_serves_the_currency_that_it_suits_in_any_order(api, currency, rate, served):
+def test_one_exchange_rate_serves_the_currency_that_it_suits_in_any_order(
+    api, currency, rate, served
+):
     """The ECB's means of 2025 are 0.0853, 0.159 and 0.885. It has none for rupees."""
     options = {"currency": currency, "price_year": 2025, "exchange_rate": rate}
     alone = estimate(api, MIXED[served], **options)
     for order in itertools.permutations(MIXED):
         projects = [MIXED[country] | {"name": country} for country in (*order, "BR")]
-        for item in ok(api.post("/v1/estimates/batch", json=options | {"projects": projects}))["results"]:
+        for item in ok(api.post("/v1/estimates/batch", json=options | {"projects": projects}))[
+            "results"
+        ]:
             if item["name"] == served:
                 assert item["estimate"]["median"] == alone["median"]
                 assert assumed(item["estimate"])["exchange_rate"] == rate

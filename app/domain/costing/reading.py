@@ -56,9 +56,7 @@ class Reader:
             else (source, source.field, False, 0.0, 0.0)
             for source in artifact.inputs
         ]
-        self._capacities = [
-            one.covers for one in artifact.scope.limits if one.field == "capacity_mw"
-        ]
+        self._capacities = [one for one in artifact.scope.limits if one.field == "capacity_mw"]
 
     def read(self, case: Case, notes: Notes) -> list[Value]:
         """The value of each input, for a project that the model applies to."""
@@ -66,8 +64,14 @@ class Reader:
         for name in self._assumable:
             if name in assumed:
                 notes.assumptions.append(assumed[name])
-        for covers in self._capacities if values["capacity_mw"] is None else ():
-            message = f"The model covers {covers}. Give capacity_mw to have that checked."
+        for limit in self._capacities if values["capacity_mw"] is None else ():
+            message = f"The model covers {limit.covers}. Give capacity_mw to have that checked."
+            if limit.upper and (least := case.variables.least_capacity_mw) > limit.upper:
+                message += (
+                    f" A plant that makes {figure(values['annual_production_gwh'])} GWh a year has "
+                    f"at least {figure(round(least, 1))} MW, so the model does not cover it, or the "
+                    "unit is wrong."
+                )
             notes.warn("scope_not_checked", "capacity_mw", message)
         read: list[Value] = []
         for source, field, is_number, lower, upper in self._inputs:

@@ -111,6 +111,8 @@ class Requirements:
         limits = [(limit, scope) for scope in dict.fromkeys(scopes) for limit in scope.limits]
         self._on_numbers = [limit for limit, _ in limits if limit.field not in MONEY_FIELDS]
         self._on_money = [(limit, scope) for limit, scope in limits if limit.field in MONEY_FIELDS]
+        capacities = [limit.upper for limit in self._on_numbers if limit.field == "capacity_mw"]
+        self.greatest_capacity_mw = min(capacities, default=math.inf)
 
     @classmethod
     def of(cls, artifact: Artifact, inputs: list[str]) -> Self:

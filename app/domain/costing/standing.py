@@ -8,6 +8,7 @@ from app.domain.costing.reading import Case
 from app.domain.costing.requirements import Profile, Refusal, Requirements
 from app.domain.errors import InvalidInput, OutsideModelScope, listing
 from app.domain.notes import Notes
+from app.domain.project import MONEY_FIELDS
 
 DEFAULT_COUNTRY = "NO"
 ANYWHERE = "*"
@@ -60,7 +61,7 @@ class Standing:
         }
         """By `fallback`: the models in `auto`'s order, each with its refusal unless it applies."""
         self._applying = [model for model in self._offered if not refusals[model]]
-        self._nearest_at_home = self._nearest(None)
+        self._lacking_at_home = self._lacking(self.at_home)
 
     def remedy(self, refused: Model | None, case: Case, optional: bool) -> str:
         """Names the published models that would serve, or what the nearest of them lacks."""
@@ -72,20 +73,22 @@ class Standing:
             return f"{'Or use' if optional else 'Use'} {listing(ready, last='or')}."
         if optional:
             return ""
-        return self._nearest(refused) if refused else self._nearest_at_home
+        lacking = self._lacking_at_home
+        if refused and not self._country and (home := refused.artifact.scope.country):
+            lacking = self._lacking(self._order.get(home, ()))
+        for model, lacks in lacking:
+            if model is not refused and _could_serve(model, case):
+                return f"Give {listing(lacks.fields)}, and use {lacks.model}."
+        return self._last_resort(refused)
 
-    def _nearest(self, refused: Model | None) -> str:
-        home = self._country or (refused and refused.artifact.scope.country) or DEFAULT_COUNTRY
-        lacking = [
-            lacks
-            for one in self._order.get(home, ())
-            if one in self._offered and one is not refused and not self._outside[one]
-            if (lacks := self._lacks[one])
+    def _lacking(self, models: Sequence[Model]) -> list[tuple[Model, Refusal]]:
+        """Those of them that only lack inputs, with the fewest first."""
+        found = [
+            (model, lacks)
+            for model in models
+            if model in self._offered and not self._outside[model] and (lacks := self._lacks[model])
         ]
-        if not lacking:
-            return self._last_resort(refused)
-        nearest = min(lacking, key=lambda refusal: len(refusal.fields))
-        return f"Give {listing(nearest.fields)}, and use {nearest.model}."
+        return sorted(found, key=lambda pair: len(pair[1].fields))
 
     def _last_resort(self, refused: Model | None) -> str:
         for model in self._world:
@@ -98,11 +101,13 @@ class Standing:
     def nothing_applies(self, passed: list[Refusal], case: Case, fallback: bool) -> InvalidInput:
         """`passed` has the refusal of each model that was tried."""
         if not passed:
-            return OutsideModelScope(
-                f"No published model was fitted on projects in {self._country or DEFAULT_COUNTRY}. "
-                + self._last_resort(None),
-                field="country",
-            )
+            said = [
+                f"No published model was fitted on projects in {self._country or DEFAULT_COUNTRY}."
+            ]
+            for model in self._world:
+                said += outside.worded(case) if (outside := self._outside[model]) else ()
+            detail = " ".join(filter(None, [*said, self._last_resort(None)]))
+            return OutsideModelScope(detail, field="country")
         # A model that had all its inputs and still refused says most about the project.
         if complete := [refusal for refusal in passed if not refusal.missing]:
             return self._last_word(complete, case)
@@ -133,8 +138,24 @@ def _own_models(order: Mapping[str, Sequence[Model]], countries: Iterable[str]) 
     return [one for code in countries for one in order.get(code, ()) if one.artifact.scope.country]
 
 
+def _could_serve(model: Model, case: Case) -> bool:
+    """Whether nothing that the project gives already would stop the model, once it has the rest."""
+    variables = case.variables
+    if variables.least_capacity_mw > model.requirements.greatest_capacity_mw:
+        return False
+    try:
+        for field in model.fields if model.reads_money else ():
+            if field in MONEY_FIELDS and (money := variables.values[field]):
+                case.price(field, money, model.artifact, variables, Notes())
+    except InvalidInput:
+        return False
+    return True
+
+
 def _serves(model: Model, case: Case) -> bool:
     """For a model that applies."""
+    if case.variables.least_capacity_mw > model.requirements.greatest_capacity_mw:
+        return False
     try:
         model.predict(case, Notes())
     except InvalidInput:
