@@ -60,6 +60,8 @@ PARTS = {
 
 MOST_FULL_LOAD_HOURS = 11_000
 """A year has 8,760. Registers understate some capacities, and NVE's lists reach 9,129."""
+FEWEST_USUAL_HOURS = 50
+"""A production in TWh, or a capacity in kW, gives under 9."""
 
 EXAMPLE_PROJECT = {
     "name": "Example creek",
@@ -83,6 +85,15 @@ def overproduction(capacity_mw: float | None, production_gwh: float | None) -> s
             "Check the units."
         )
     return None
+
+
+def underproduction(capacity_mw: float, production_gwh: float) -> str:
+    """For a production under `FEWEST_USUAL_HOURS`. A reserve plant can have one, so it is used."""
+    return (
+        f"{figure(capacity_mw)} MW makes {figure(production_gwh)} GWh in "
+        f"{production_gwh * 1e3 / capacity_mw:.2g} hours, where a year's usually takes thousands. "
+        "Check the units: any figure that rests on the wrong one is far off."
+    )
 
 
 class Dam(Schema):

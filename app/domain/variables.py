@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from app.domain.categories import region_in
-from app.domain.constants import WATER_MW
+from app.domain.constants import HOURS_A_YEAR, WATER_MW
 from app.domain.errors import listing
 from app.domain.notes import Assumption, Notes
 from app.domain.project import (
-    MOST_FULL_LOAD_HOURS,
     PARTS,
     PRODUCTION_FIELDS,
     Project,
@@ -87,7 +86,7 @@ class Variables:
     def least_capacity_mw(self) -> float:
         """The one given, or else what the production takes. Zero where neither is known."""
         production = self.values["annual_production_gwh"] or 0.0
-        return float(self.values["capacity_mw"] or production * 1e3 / MOST_FULL_LOAD_HOURS)
+        return float(self.values["capacity_mw"] or production * 1e3 / HOURS_A_YEAR)
 
     def as_given(self, name: str) -> Any:
         """A field, with no stand-in. None where it was left out."""

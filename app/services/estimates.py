@@ -53,9 +53,9 @@ def _results(context: Context, request: BatchRequest) -> Iterator[BatchItem]:
         stored = projects.snapshot(
             context, projects.whole_portfolio(context, str(request.portfolio))
         )
-        estimating.reserve_rate(stored)
+        estimating.expect_batch(stored)
         return map(estimating.batch_item, stored)
-    estimating.reserve_rate(waiting)
+    estimating.expect_batch(waiting)
     waiting.reverse()
     return (estimating.batch_item(waiting.pop()) for _ in range(len(waiting)))
 

@@ -126,4 +126,6 @@ def score(context: Context, artifact: Artifact, request: ScoreRequest) -> Score:
             notes.warn("scored_on_fitted_rows", "portfolio", message)
     rival = (str(artifacts[1].ref), estimators[1]) if request.compare_with else None
     pricer = Pricer(estimators[0].levels, money, artifact.index)
+    if artifact.currency == money[0]:  # Or else the rate is for the model's own currency.
+        pricer.expect(cost for row in rows if (cost := row.actual_cost))
     return scoring.score(rows, artifact, request, estimators[0], rival, pricer, notes)

@@ -243,17 +243,17 @@ def test_a_remedy_names_no_model_that_the_budget_would_stop(api, model, budget):
 
 @pytest.mark.parametrize("more", [{}, WORKS, {"budget": money(1e9)}])
 def test_a_remedy_names_no_model_that_the_production_is_too_large_for(api, more):
-    """337 GWh takes 30.6 MW, even at 11,000 hours a year."""
+    """337 GWh takes 38.5 MW, even at 8,760 hours a year."""
     request = {"project": {"annual_production_gwh": 337} | more, "model": "norway-per-kwh"}
     refused(api.post("/v1/estimates", json=request), "Give capacity_mw, and use world-capacity")
 
 
 def test_a_production_that_is_past_the_models_size_is_warned_of(api):
-    for production, is_past in ((337, True), (100, False)):
+    for production, is_past in ((337, True), (87, False)):
         project = {"annual_production_gwh": production, "budget": money(1e9)}
         warnings = ok(api.post("/v1/estimates", json={"project": project}))["warnings"]
         (said,) = [one["message"] for one in warnings if one["code"] == "scope_not_checked"]
-        assert ("at least 30.6 MW" in said, "does not cover" in said) == (is_past, is_past)
+        assert ("at least 38.5 MW" in said, "does not cover" in said) == (is_past, is_past)
 
 
 @pytest.mark.parametrize(
@@ -264,6 +264,13 @@ def test_a_country_with_no_model_does_not_hide_another_obstacle(api, project, wo
     refused(
         api.post("/v1/estimates", json={"project": project | {"country": "CH"}}), "in CH", words
     )
+
+
+@pytest.mark.parametrize(("production", "warned"), [(0.014, True), (0.25, False), (14, False)])
+def test_a_production_in_twh_is_warned_of(api, production, warned):
+    project = {"capacity_mw": 4, "annual_production_gwh": production}
+    found = ok(api.post("/v1/estimates", json={"project": project, "model": "norway-per-kwh"}))
+    assert ("unusual_production" in codes(found)) == warned
 
 
 def test_missing_inputs_are_named(ask):

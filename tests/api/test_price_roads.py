@@ -201,7 +201,7 @@ MIXED = {
 
 @pytest.mark.parametrize(
     ("currency", "rate", "served"),
-    [("EUR", 0.085, "NO"), ("EUR", 0.16, "BR"), ("EUR", 0.9, "NP"), ("NPR", 25, "BR")],
+    [("EUR", 0.085, "NO"), ("EUR", 0.16, "BR"), ("EUR", 0.9, "NP"), ("NPR", 13, "NO")],
 )
 def test_one_exchange_rate_serves_the_currency_that_it_suits_in_any_order(
     api, currency, rate, served
@@ -217,6 +217,7 @@ def test_one_exchange_rate_serves_the_currency_that_it_suits_in_any_order(
             if item["name"] == served:
                 assert item["estimate"]["median"] == alone["median"]
                 assert assumed(item["estimate"])["exchange_rate"] == rate
+                assert ("exchange_rate_ambiguous" in codes(item["estimate"])) == (currency == "NPR")
             else:
                 assert item["error"]["code"] == "mixed_currencies"
 
@@ -232,3 +233,53 @@ def test_projects_that_the_rate_is_not_for_leave_a_screening_as_it_was(client, r
         for name in ("alone", "mixed")
     )
     assert mixed["npv"] == alone["npv"]
+
+
+def test_an_inverted_rate_prices_no_other_currency(api):
+    request = {"currency": "EUR", "price_year": 2025, "exchange_rate": 11.7}
+    batch = ok(
+        api.post("/v1/estimates/batch", json=request | {"projects": [MIXED["BR"], MIXED["NO"]]})
+    )
+    assert batch["estimated"] == 0
+    assert "inverse" in batch["results"][1]["error"]["detail"]
+
+
+def test_one_exchange_rate_serves_the_recorded_costs_that_it_suits(client):
+    """The ECB's means of 2025 are 10.37 kroner to the dollar, and 11.72 to the euro."""
+    built = [
+        MIXED["NO"]
+        | {
+            "name": currency,
+            "actual_cost": money(6e6, 2025, currency),
+            "budget": money(5e6, 2025, currency),
+        }
+        for currency in ("EUR", "USD", "USD", "USD")
+    ]
+    add_projects(client, built, "built")
+    add_projects(client, [MIXED["NO"]])
+    options = {"currency": "NOK", "price_year": 2025, "exchange_rate": 10.4}
+    request = options | {"portfolio": "p", "similar_projects": 4}
+    (row,) = ok(client.post("/v1/screenings", json=request), 201)["rows"]
+    costs = {one["name"]: one["indexed_cost"] for one in row["similar_projects"]}
+    assert costs == {"EUR": None, "USD": approx(62.4e6)}
+    for route in ("/v1/analyses/overruns", "/v1/models/norway-per-mw/versions/1/scores"):
+        found = ok(client.post(route, json=options | {"portfolio": "built"}))
+        assert [one["name"] for one in found["left_out"]] == ["EUR"]
+
+
+def test_a_batch_warns_of_one_escalation_for_several_currencies(api):
+    def warned(*countries):
+        request = {"price_year": 2030, "escalation_rate": 0.04}
+        projects = [MIXED[country] for country in countries]
+        batch = ok(api.post("/v1/estimates/batch", json=request | {"projects": projects}))
+        return [message(item["estimate"], "one_escalation_for_all") for item in batch["results"]]
+
+    assert all("BRL and USD" in said for said in warned("BR", "NP"))
+    assert warned("NP", "NP") == ["", ""]
+
+
+@pytest.mark.parametrize("year", [2015, 2025])
+def test_a_rate_that_serves_for_a_budgets_year_too_is_warned_of(api, year):
+    options = {"currency": "NPR", "price_year": 2025, "exchange_rate": 13.3}
+    found = estimate(api, {"budget": money(5e8, year, "NPR")}, **options)
+    assert ("exchange_rate_of_other_year" in codes(found)) == (year != 2025)

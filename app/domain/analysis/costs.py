@@ -73,6 +73,10 @@ class Pricer:
         self._levels.warn_of_shared_rates(notes)
         return notes
 
+    def expect(self, amounts: Iterable[Money]) -> None:
+        """Those to come, so that the request's `exchange_rate` goes to the currency that it suits."""
+        self._levels.reserve_rate(((one.currency, one.price_year) for one in amounts), *self.money)
+
     def real(self, project: Project, field: str) -> float | None:
         """Raises InvalidInput where there is no index or rate."""
         amounts = recorded(project, field, keep_zero=True)
@@ -108,6 +112,8 @@ class Ledger:
         self._pricer = (
             Pricer(levels, common_money(amounts, options, True, notes)) if amounts else None
         )
+        if self._pricer:
+            self._pricer.expect(money for _, money in amounts)
         self.currency = self._pricer.money[0] if self._pricer else None
         self.price_year = self._pricer.money[1] if self._pricer else None
         self._columns: dict[tuple[str, str], Floats] = {}

@@ -1,7 +1,7 @@
 """Turning a model's prediction for a project into an estimate."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -14,13 +14,13 @@ from app.domain.costing.estimate import Batch, BatchItem, Estimate, EstimateOpti
 from app.domain.costing.index_error import net_move, report_index_error
 from app.domain.costing.predictor import Contribution, Model, Prediction
 from app.domain.costing.reading import Case
-from app.domain.costing.standing import AutoOrder
+from app.domain.costing.standing import LEADING_COUNTRIES, AutoOrder
 from app.domain.errors import InvalidInput
 from app.domain.money import Money
 from app.domain.notes import Assumption, Notes
 from app.domain.options import given_options, report_unused
 from app.domain.prices.conversion import PriceLevels
-from app.domain.project import Project
+from app.domain.project import FEWEST_USUAL_HOURS, Project, underproduction
 from app.domain.schema import Interval
 from app.domain.variables import Variables
 
@@ -61,15 +61,33 @@ class Estimator:
         self._chooser = Chooser(auto_order, options.fallback)
         self._given = list(given_options(options, _CONDITIONAL))
         self._fits: dict[object, Any] = {}
+        self._of_escalation = Notes()
 
     def reserve_rate(self, projects: Iterable[Project]) -> str | None:
-        """Call it before many projects. Where `auto` estimates them in several currencies, this
-        gives the one that the request's `exchange_rate` is for."""
+        """The currency that `exchange_rate` is for, where `auto` takes these projects to several."""
         options = self.options
-        if self._model or options.exchange_rate is None or options.currency is None:
+        if options.exchange_rate is None or options.currency is None:
             return None
-        amounts = Counter(model.money for model in map(self._chooser.likely, projects) if model)
+        amounts = [model.money for model in self._likely_models(projects)]
         return self.levels.reserve_rate(amounts, options.currency, options.price_year)
+
+    def expect_batch(self, projects: Sequence[Project]) -> None:
+        """Settles what the request's own rates do, as each result goes out before the next is made."""
+        self.reserve_rate(projects)
+        if self.options.escalation_rate is not None:
+            for model in self._likely_models(projects):
+                with suppress(InvalidInput):
+                    target = self.options.money_or(model.money)
+                    self.levels.convert(model.money, target, None, model.artifact.index)
+            self.levels.warn_of_one_escalation(self._of_escalation)
+
+    def _likely_models(self, projects: Iterable[Project]) -> list[Model]:
+        """Those that `auto` will take, with the leading countries' first."""
+        models = () if self._model else dict.fromkeys(map(self._chooser.likely, projects))
+        return sorted(
+            filter(None, models),
+            key=lambda one: one.artifact.scope.country not in LEADING_COUNTRIES,
+        )
 
     def estimate(self, project: Project) -> Estimate:
         return self.costing(project).estimate
@@ -83,7 +101,7 @@ class Estimator:
         return item
 
     def batch(self, projects: Sequence[Project]) -> Batch:
-        self.reserve_rate(projects)
+        self.expect_batch(projects)
         results = [self.batch_item(project) for project in projects]
         failed = sum(item.error is not None for item in results)
         return Batch(results, len(results) - failed, failed)
@@ -98,6 +116,8 @@ class Estimator:
             elif budget.amount and budget.check and budget.check.budget_is != "inside":
                 notes.warnings.append(disagreement(budget.amount, budget.check, costing.estimate))
         if self._given:
+            if "escalation_rate" in notes.used:
+                notes.warnings += self._of_escalation.warnings
             report_unused(self._given, notes, "the estimate")
         costing.used = notes.used
         return costing
@@ -221,11 +241,7 @@ class Estimator:
                 )
                 notes.warn("interval_cut_at_zero", None, message)
         capacity, production = values["capacity_mw"], values["annual_production_gwh"]
-        for name, fault in case.variables.impossible.items():
-            notes.warn("impossible_production", name, fault)
-        stand_in = case.variables.assumed.get("annual_production_gwh")
-        if stand_in and stand_in not in notes.assumptions:
-            notes.assumptions.append(stand_in)
+        _note_production(case.variables, notes)
         return Estimate(
             model.ref,
             artifact.covers,
@@ -246,6 +262,18 @@ class Estimator:
             notes.assumptions,
             index_error,
         )
+
+
+def _note_production(variables: Variables, notes: Notes) -> None:
+    """Whatever the model reads, the cost per kWh rests on it."""
+    field = "annual_production_gwh"
+    capacity, production = variables.values["capacity_mw"], variables.values[field]
+    if capacity and production and production * 1e3 < capacity * FEWEST_USUAL_HOURS:
+        notes.warn("unusual_production", field, underproduction(capacity, production))
+    for name, fault in variables.impossible.items():
+        notes.warn("impossible_production", name, fault)
+    if (stand_in := variables.assumed.get(field)) and stand_in not in notes.assumptions:
+        notes.assumptions.append(stand_in)
 
 
 @lru_cache(maxsize=16)

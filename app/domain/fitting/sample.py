@@ -94,6 +94,7 @@ def draw_sample(
     currencies = {amount.currency for project in priced for amount in recorded(project, name)}
     index = base[1] if base and currencies == {base[0]} else None
     sample = Sample(Pricer(levels, money, index), levels, left_out=excluded)
+    sample.pricer.expect(amount for project in priced for amount in recorded(project, name))
     for project in kept:
         if reason := _admit(project, options, sample):
             sample.left_out.append(left_out(project, reason))

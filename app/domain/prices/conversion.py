@@ -3,7 +3,7 @@
 There are two roads: index in the money's own currency and then exchange, or the other way round.
 """
 
-from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
@@ -139,6 +139,7 @@ class PriceLevels:
         self._exchanged: tuple[str, str] | None = None
         self._exchanged_years: set[int] = set()
         self._reserved: tuple[str, str] | None = None
+        self._of_reserved = Notes()
         for reference in options.named_indices():
             self.series(reference)  # A misspelled name is refused even if no year changes.
 
@@ -213,23 +214,33 @@ class PriceLevels:
         return self._options.index_in == "wanted" and currency != wanted
 
     def reserve_rate(
-        self, amounts: Counter[tuple[str, int]], wanted: str, year: int | None
+        self, amounts: Iterable[tuple[str, int]], wanted: str, year: int | None
     ) -> str | None:
-        """Settles which currency `exchange_rate` is for, so that the first to come does not take it.
+        """Settles which of several currencies `exchange_rate` is for, before any amount takes it.
 
-        `amounts` counts those to come, by their money. None where there is nothing to settle.
+        `amounts` are the currency and year of each to come. Where the ECB's rates cannot tell, it is
+        for the first, with a warning. None where there is nothing to settle.
         """
-        years: dict[str, int] = {}
-        counts: Counter[str] = Counter()
-        for (currency, own_year), count in sorted(amounts.items()):
-            if currency != wanted:
-                years[currency] = (
-                    own_year if self.exchanges_first(currency, wanted) else year or own_year
-                )
-                counts[currency] += count
-        if len(counts) < 2 or (given := self._options.exchange_rate) is None:
+        if (given := self._options.exchange_rate) is None or self._exchanged or self._reserved:
             return None
-        source = self._rates.likeliest_source(years, wanted, given) or counts.most_common(1)[0][0]
+        years: dict[str, int] = {}
+        for currency, own in amounts:
+            if currency != wanted:
+                taken = own if self.exchanges_first(currency, wanted) else year or own
+                years[currency] = max(taken, years.get(currency, taken))
+        if len(years) < 2:
+            return None
+        likeliest = self._rates.likeliest_source(years, wanted, given)
+        source, said = likeliest or next(iter(years)), self._of_reserved
+        taken_as = f"{wanted} per {source}, though amounts are in {listing(sorted(years))}"
+        said.assume("exchange_rate", given, f"Taken as {taken_as}.")
+        if likeliest is None:
+            said.warn(
+                "exchange_rate_ambiguous",
+                "exchange_rate",
+                f"exchange_rate was taken as {taken_as}, and no ECB rate confirms that. If it is for "
+                "another currency, this result is far off. Send each currency in a request of its own.",
+            )
         self._reserved = source, wanted
         return source
 
@@ -306,6 +317,13 @@ class PriceLevels:
         if given and (to_year == year or known is None):
             rate = 1 / self._exchange(currency, money.currency, to_year, own)
             reason = f"In {currency}, at the inverse of exchange_rate, before indexing."
+            if to_year != year:
+                message = (
+                    f"There is no ECB rate for {money.currency}, so exchange_rate, which is for "
+                    f"{to_year}, served for the {field} of {year} too. That is right only if the "
+                    f"rate did not move. Give {field} in {currency}."
+                )
+                own.warn("exchange_rate_of_other_year", field, message)
         elif known is None:
             detail = (
                 f"There is no ECB rate from {money.currency} to {currency} for {year}. "
@@ -339,6 +357,11 @@ class PriceLevels:
 
     def warn_of_shared_rates(self, notes: Notes) -> None:
         """Of a rate of the request's that has served more amounts than it can be right for."""
+        self.warn_of_one_escalation(notes)
+        if self._exchanged:
+            self.warn_of_one_rate(self._exchanged, self._exchanged_years, notes)
+
+    def warn_of_one_escalation(self, notes: Notes) -> None:
         moved = (done for done in self._done.values() if "escalation_rate" in done.used)
         if len(currencies := sorted({done.indexed_in for done in moved})) > 1:
             notes.warn(
@@ -347,8 +370,6 @@ class PriceLevels:
                 f"escalation_rate moved costs in both {listing(currencies)}, whose prices do not "
                 "rise alike. Leave it out, or take each currency apart, or set index_in to wanted.",
             )
-        if self._exchanged:
-            self.warn_of_one_rate(self._exchanged, self._exchanged_years, notes)
 
     def warn_of_one_rate(self, pair: tuple[str, str], years: set[int], notes: Notes) -> None:
         """Amounts that are exchanged before they are indexed each need their own year's rate."""
@@ -378,18 +399,15 @@ class PriceLevels:
         if given is not None:
             first = self._reserved or self._exchanged or (source, target)
             if first != (source, target):
+                has_ecb = self._rates.known(source, target, year)
+                or_else = ", or leave it out to use the ECB's rates" if has_ecb else ""
                 raise InvalidInput(
                     f"exchange_rate is taken as {first[1]} per {first[0]}, and cannot also be "
-                    f"{target} per {source}. Leave it out to use the ECB's rates, or send each "
-                    "currency in a request of its own.",
+                    f"{target} per {source}. Send each currency in a request of its own{or_else}.",
                     field="exchange_rate",
                     code="mixed_currencies",
                 )
-            if self._reserved:
-                reason = (
-                    f"Taken as {target} per {source}, though some projects are in other currencies."
-                )
-                notes.assume("exchange_rate", given, reason)
+            notes.add(self._of_reserved)
             self._exchanged = first
             self._exchanged_years.add(year)
         return self._rates.rate(source, target, year, given, notes)

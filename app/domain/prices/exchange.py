@@ -41,14 +41,16 @@ class ExchangeRates(Versioned):
             return None
 
     def likeliest_source(self, years: Mapping[str, int], target: str, given: float) -> str | None:
-        """The currency whose rate, in its year, is nearest to this one. None where none is near."""
-        gaps = [
-            (abs(math.log(given / known)), source)
-            for source, year in years.items()
-            if (known := self.known(source, target, year))
-        ]
-        gap, source = min(gaps, default=(math.inf, None))
-        return source if gap <= math.log(SUSPECT_RATIO) else None
+        """The currency whose rate, in its year, is nearest to this one. None where none is near.
+
+        One whose inverse is near comes next, so that the mistake is named and not passed on.
+        """
+        known = {source: self.known(source, target, year) for source, year in years.items()}
+        for meant in (given, 1 / given):
+            gaps = [(abs(math.log(meant / rate)), source) for source, rate in known.items() if rate]
+            if gaps and min(gaps)[0] < math.log(SUSPECT_RATIO):
+                return min(gaps)[1]
+        return None
 
     def check_year(self, source: str, target: str, years: tuple[int, int], given: float) -> None:
         """Refuses a rate that is for the second year, where one for the first is wanted."""

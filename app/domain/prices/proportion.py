@@ -55,10 +55,13 @@ def check_proportion(
     if own_rate and notes.used.isdisjoint(("index", "weights", "escalation_rate")):
         field = "exchange_rate"
         cause = f"{field} seems not to be that of {to_year}, and the cost is far off. Give that"
+    by_own_rate = (
+        f", with exchange_rate as {rate:g} {to_currency} per {currency}" if own_rate else ""
+    )
     message = (
         f"Prices in {currency} were {'escalated' if escalated else 'indexed'} "
         f"{growth:.3g}-fold from {first} to {last}, while a euro came to cost {fall:.3g} times as "
-        f"many {currency}. So {cause}"
+        f"many {currency}{by_own_rate}. So {cause}"
     )
     if not refused:
         notes.warn("escalation_out_of_proportion", field, f"{message}.")

@@ -75,6 +75,7 @@ class Neighbours:
         plants = ((project, Variables(project)) for project in (built if count else ()))
         self._sizes, self._groups, self._identities = _by_pattern(plants)
         self._trees: dict[tuple[Pattern, bytes], Any] = {}
+        pricer.expect(cost for one in (built if count else ()) if (cost := one.actual_cost))
         self._shown = lru_cache(maxsize=REMEMBERED)(partial(_shown, built, pricer))
 
     def similar_to(self, candidates: Sequence[Candidate]) -> list[list[SimilarProject]]:
