@@ -4,11 +4,12 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol
 
-from app.domain.schema import T
+from app.domain.schema import T, in_many_results
 
 _NOTHING: frozenset[str] = frozenset()
 
 
+@in_many_results
 @dataclass(unsafe_hash=True)
 class Notice:
     """A reason to trust a result less. The code is stable; the message may be reworded."""
@@ -18,6 +19,7 @@ class Notice:
     message: str
 
 
+@in_many_results
 @dataclass(unsafe_hash=True)
 class Assumption:
     """A value that the request left out or that was changed, and why this one was used."""

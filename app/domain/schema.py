@@ -16,6 +16,7 @@ from pydantic import (
     Field,
     Strict,
     StringConstraints,
+    with_config,
 )
 from pydantic_core import core_schema
 
@@ -118,6 +119,12 @@ def example(value: dict[str, Any]) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [value]})
 
 
+in_many_results = with_config(ConfigDict(allow_inf_nan=False))
+"""For a dataclass whose fields have no docstrings. pydantic would parse its module in search of
+them for every result that holds it, which slows the start by a tenth."""
+
+
+@in_many_results
 @dataclass
 class Interval:
     """A range that holds the true value with probability `level`."""

@@ -11,7 +11,7 @@ from app.domain.errors import Failure
 from app.domain.notes import Assumption, Notice
 from app.domain.prices.conversion import PriceAdjustment, PriceOptions
 from app.domain.project import EXAMPLE_PROJECT, Project
-from app.domain.schema import Flag, Interval, Label, Level, Reference, example
+from app.domain.schema import Flag, Interval, Label, Level, Reference, example, in_many_results
 from app.domain.versioned import VersionRef
 
 
@@ -59,6 +59,7 @@ class BatchRequest(EstimateOptions):
         return self
 
 
+@in_many_results
 @dataclass
 class Estimate:
     """What a project will cost. Every amount is in `currency` at `price_year` prices."""

@@ -12,10 +12,12 @@ from app.domain.errors import InvalidInput
 from app.domain.notes import Notes, Notice
 from app.domain.prices.consumer_prices import index_error_sd
 from app.domain.prices.conversion import Conversion, PriceLevels
+from app.domain.schema import in_many_results
 
 PROXY_WARNINGS = ("index_proxy", "index_forecast")
 
 
+@in_many_results
 @dataclass(frozen=True)
 class IndexErrorSize:
     """The error of following consumer prices or a forecast, in place of a cost index."""

@@ -9,10 +9,12 @@ from app.domain.costing.reading import Case
 from app.domain.costing.requirements import Requirements
 from app.domain.notes import Notes
 from app.domain.project import MONEY_FIELDS, PARTIAL_COST_FIELDS
+from app.domain.schema import in_many_results
 
 PARTIAL_RESPONSES = ("partial_cost", "takeoff_cost", *PARTIAL_COST_FIELDS)
 
 
+@in_many_results
 @dataclass
 class Contribution:
     """What one input does to the cost, against its value in the reference plant.

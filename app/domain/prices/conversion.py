@@ -26,6 +26,7 @@ from app.domain.schema import (
     Schema,
     Share,
     Year,
+    in_many_results,
 )
 from app.domain.variables import HIGH_HEAD_M
 from app.domain.versioned import VersionRef
@@ -90,6 +91,7 @@ class PriceOptions(IndexOptions):
         return self.currency or own[0], self.price_year or own[1]
 
 
+@in_many_results
 @dataclass
 class PriceAdjustment:
     """`factor` is `index_factor` × `exchange_rate`, and was applied to the original money."""

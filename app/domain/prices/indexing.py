@@ -8,6 +8,7 @@ from app.domain.errors import InvalidInput
 from app.domain.notes import Notes
 from app.domain.prices import consumer_prices
 from app.domain.prices.index import IndexSeries, index_factor
+from app.domain.schema import in_many_results
 from app.domain.variables import HIGH_HEAD_M
 from app.domain.versioned import VersionRef
 
@@ -27,6 +28,7 @@ GREATEST_FACTOR = 1e30
 FindIndex = Callable[[str], IndexSeries]
 
 
+@in_many_results
 @dataclass
 class IndexUse:
     """One index behind a factor, with its share of the amount and its own factor."""
