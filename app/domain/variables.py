@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from app.domain.categories import region_in
 from app.domain.constants import HOURS_A_YEAR, WATER_MW
 from app.domain.errors import listing
 from app.domain.notes import Assumption, Notes
@@ -69,8 +68,7 @@ class Variables:
             self._read_dates(project)
         self._fill_gaps(given)
         self._derive()
-        if given["county"] and given["region"] is None:
-            values["region"] = region_in(given["country"], given["county"])
+        values["region"] = project.known_region
         if not attributes.keys().isdisjoint(DERIVED):
             values.update({name: attributes[name] for name in DERIVED if name in attributes})
 

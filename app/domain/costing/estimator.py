@@ -65,21 +65,29 @@ class Estimator:
 
     def reserve_rate(self, projects: Iterable[Project]) -> str | None:
         """The currency that `exchange_rate` is for, where `auto` takes these projects to several."""
-        options = self.options
-        if options.exchange_rate is None or options.currency is None:
+        if self.options.exchange_rate is None:
             return None
-        amounts = [model.money for model in self._likely_models(projects)]
-        return self.levels.reserve_rate(amounts, options.currency, options.price_year)
+        return self._reserve_among(self._likely_models(projects))
 
     def expect_batch(self, projects: Sequence[Project]) -> None:
         """Settles what the request's own rates do, as each result goes out before the next is made."""
-        self.reserve_rate(projects)
+        if not self.options.given("exchange_rate", "escalation_rate"):
+            return
+        models = self._likely_models(projects)
+        self._reserve_among(models)
         if self.options.escalation_rate is not None:
-            for model in self._likely_models(projects):
+            for model in models:
                 with suppress(InvalidInput):
                     target = self.options.money_or(model.money)
                     self.levels.convert(model.money, target, None, model.artifact.index)
             self.levels.warn_of_one_escalation(self._of_escalation)
+
+    def _reserve_among(self, models: list[Model]) -> str | None:
+        if (wanted := self.options.currency) is None:
+            return None
+        return self.levels.reserve_rate(
+            (one.money for one in models), wanted, self.options.price_year
+        )
 
     def _likely_models(self, projects: Iterable[Project]) -> list[Model]:
         """Those that `auto` will take, with the leading countries' first."""

@@ -112,7 +112,7 @@ class Requirements:
         self._on_numbers = [limit for limit, _ in limits if limit.field not in MONEY_FIELDS]
         self._on_money = [(limit, scope) for limit, scope in limits if limit.field in MONEY_FIELDS]
         capacities = [limit.upper for limit in self._on_numbers if limit.field == "capacity_mw"]
-        self.greatest_capacity_mw = min(capacities, default=math.inf)
+        self._greatest_capacity_mw = min(capacities, default=math.inf)
 
     @classmethod
     def of(cls, artifact: Artifact, inputs: list[str]) -> Self:
@@ -149,6 +149,10 @@ class Requirements:
                     if not limit.lower <= limit.value(case) <= limit.upper:
                         profile = *profile[:3], (*profile[3], limit)
         return profile
+
+    def ends_below(self, case: Case) -> bool:
+        """Whether the project is too large for the scope, if only by its production."""
+        return case.variables.least_capacity_mw > self._greatest_capacity_mw
 
     def shortfall(self, profile: Profile) -> Refusal | None:
         """The required inputs that the project lacks."""

@@ -141,7 +141,7 @@ def _own_models(order: Mapping[str, Sequence[Model]], countries: Iterable[str]) 
 def _could_serve(model: Model, case: Case) -> bool:
     """Whether nothing that the project gives already would stop the model, once it has the rest."""
     variables = case.variables
-    if variables.least_capacity_mw > model.requirements.greatest_capacity_mw:
+    if model.requirements.ends_below(case):
         return False
     try:
         for field in model.fields if model.reads_money else ():
@@ -154,7 +154,7 @@ def _could_serve(model: Model, case: Case) -> bool:
 
 def _serves(model: Model, case: Case) -> bool:
     """For a model that applies."""
-    if case.variables.least_capacity_mw > model.requirements.greatest_capacity_mw:
+    if model.requirements.ends_below(case):
         return False
     try:
         model.predict(case, Notes())
