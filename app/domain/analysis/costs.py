@@ -75,7 +75,9 @@ class Pricer:
 
     def expect(self, amounts: Iterable[Money]) -> None:
         """Those to come, so that the request's `exchange_rate` goes to the currency that it suits."""
-        self._levels.reserve_rate(((one.currency, one.price_year) for one in amounts), *self.money)
+        self._levels.exchanger.reserve(
+            ((one.currency, one.price_year) for one in amounts), *self.money
+        )
 
     def real(self, project: Project, field: str) -> float | None:
         """Raises InvalidInput where there is no index or rate."""

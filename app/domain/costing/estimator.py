@@ -85,7 +85,7 @@ class Estimator:
     def _reserve_among(self, models: list[Model]) -> str | None:
         if (wanted := self.options.currency) is None:
             return None
-        return self.levels.reserve_rate(
+        return self.levels.exchanger.reserve(
             (one.money for one in models), wanted, self.options.price_year
         )
 
@@ -159,11 +159,11 @@ class Estimator:
         try:
             if (money.currency, money.price_year) == target:
                 budget.amount = money.amount
-            elif self.levels.exchanges_first(artifact.currency, target[0]):
+            elif self.levels.exchanger.goes_first(artifact.currency, target[0]):
                 head = project.gross_head_m
                 budget.amount = self.levels.value(money, target, head, "budget", budget.notes)
             else:
-                local = self.levels.localise(
+                local = self.levels.exchanger.localise(
                     money, artifact.currency, "budget", budget.notes, target
                 )
                 budget.amount = self.levels.value(
@@ -184,13 +184,13 @@ class Estimator:
     ) -> float:
         own, head = (artifact.currency, artifact.price_year), variables.values["gross_head_m"]
         target = self.options.money_or(own)
-        if self.levels.exchanges_first(own[0], target[0]):
+        if self.levels.exchanger.goes_first(own[0], target[0]):
             # Straight to the answer's money, and back by the factor that the answer will take.
             factor = self.levels.convert(own, target, head, artifact.index).adjustment.factor
             years = {own[1], money.price_year}
-            self.levels.warn_of_one_rate((money.currency, target[0]), years, notes)
+            self.levels.exchanger.warn_of_one_rate((money.currency, target[0]), years, notes)
             return self.levels.value(money, target, head, field, notes) / factor
-        local = self.levels.localise(money, own[0], field, notes, target)
+        local = self.levels.exchanger.localise(money, own[0], field, notes, target)
         return self.levels.value(local, own, head, field, notes, artifact.index)
 
     def _summarise(

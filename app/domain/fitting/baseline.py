@@ -98,10 +98,10 @@ def _to_own_money(
 
     The request's index and rates are for the costs. The base takes those that are for it too.
     """
-    money, own = sample.pricer.money, base.money[0]
-    exchanges_first = sample.levels.exchanges_first(own, money[0])
+    money, own, exchanger = sample.pricer.money, base.money[0], sample.levels.exchanger
+    exchanges_first = exchanger.goes_first(own, money[0])
     rate_year = base.money[1] if exchanges_first else money[1]
-    rate = options.exchange_rate if sample.levels.rate_can_serve(own, money[0], rate_year) else None
+    rate = options.exchange_rate if exchanger.can_serve(own, money[0], rate_year) else None
     plain = PriceOptions(currency=money[0], exchange_rate=rate, index_in=options.index_in)
     roads = [sample.levels.built_in(plain)]
     if options.index_in == "wanted" or own in _cost_currencies(sample, options):

@@ -3,7 +3,6 @@
 There are two roads: index in the money's own currency and then exchange, or the other way round.
 """
 
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
@@ -15,6 +14,7 @@ from app.domain.money import Money
 from app.domain.notes import Notes, Notice, figure
 from app.domain.options import given_options, report_unused
 from app.domain.prices.exchange import ExchangeRates
+from app.domain.prices.exchanger import Exchanger
 from app.domain.prices.index import IndexSeries
 from app.domain.prices.indexing import COMPONENT_SERIES, FindIndex, Growth, Indexer, IndexUse
 from app.domain.prices.proportion import check_proportion
@@ -31,10 +31,8 @@ from app.domain.schema import (
 from app.domain.variables import HIGH_HEAD_M
 from app.domain.versioned import VersionRef
 
-RATES_AGREE = 0.01
 ROADS_AGREE = 1.25
 ROADS_DIFFER = "roads_differ"
-ONE_RATE = "one_rate_for_all_years"
 
 Road = Literal["own", "wanted"]
 
@@ -137,11 +135,8 @@ class PriceLevels:
             options.index, options.weights, options.escalation_rate, find_index, find_built_in
         )
         self._rates = rates
+        self.exchanger = Exchanger(rates, options.exchange_rate, options.index_in == "wanted")
         self._done: dict[tuple[object, ...], Conversion] = {}
-        self._exchanged: tuple[str, str] | None = None
-        self._exchanged_years: set[int] = set()
-        self._reserved: tuple[str, str] | None = None
-        self._of_reserved = Notes()
         for reference in options.named_indices():
             self.series(reference)  # A misspelled name is refused even if no year changes.
 
@@ -176,12 +171,12 @@ class PriceLevels:
         notes: Conversion,
     ) -> None:
         (currency, from_year), (to_currency, to_year) = source, target
-        first = self.exchanges_first(currency, to_currency)
+        first = self.exchanger.goes_first(currency, to_currency)
         growth, indexed_in = Growth(1.0, [], 0.0), to_currency if first else currency
         if from_year != to_year:
             index, years = None if first else default_index, (from_year, to_year)
             growth = self._indexer.grow(indexed_in, years, high_head, index, fields, notes)
-        rate = self._exchange(currency, to_currency, from_year if first else to_year, notes)
+        rate = self.exchanger.rate(currency, to_currency, from_year if first else to_year, notes)
         if from_year != to_year:
             if first and "exchange_rate" in notes.used:
                 self._rates.check_year(currency, to_currency, (from_year, to_year), rate)
@@ -211,45 +206,6 @@ class PriceLevels:
             notes.other_road = moved.adjustment.factor / notes.adjustment.factor
             if notice := self.roads_differ(source[0], target, notes.other_road):
                 notes.warnings.append(notice)
-
-    def exchanges_first(self, currency: str, wanted: str) -> bool:
-        return self._options.index_in == "wanted" and currency != wanted
-
-    def reserve_rate(
-        self, amounts: Iterable[tuple[str, int]], wanted: str, year: int | None
-    ) -> str | None:
-        """Settles which of several currencies `exchange_rate` is for, before any amount takes it.
-
-        `amounts` are the currency and year of each to come. Where the ECB's rates cannot tell, it is
-        for the first, with a warning. None where there is nothing to settle.
-        """
-        if (given := self._options.exchange_rate) is None or self._exchanged or self._reserved:
-            return None
-        years: dict[str, int] = {}
-        for currency, own in amounts:
-            if currency != wanted:
-                taken = own if self.exchanges_first(currency, wanted) else year or own
-                years[currency] = max(taken, years.get(currency, taken))
-        if len(years) < 2:
-            return None
-        likeliest = self._rates.likeliest_source(years, wanted, given)
-        source, said = likeliest or next(iter(years)), self._of_reserved
-        taken_as = f"{wanted} per {source}, though amounts are in {listing(sorted(years))}"
-        said.assume("exchange_rate", given, f"Taken as {taken_as}.")
-        if likeliest is None:
-            said.warn(
-                "exchange_rate_ambiguous",
-                "exchange_rate",
-                f"exchange_rate was taken as {taken_as}, and no ECB rate confirms that. If it is for "
-                "another currency, this result is far off. Send each currency in a request of its own.",
-            )
-        self._reserved = source, wanted
-        return source
-
-    def rate_can_serve(self, source: str, target: str, year: int) -> bool:
-        """Whether the request's `exchange_rate` has served no exchange yet, or this very one."""
-        served = self._exchanged == (source, target) and year in self._exchanged_years
-        return served or self._exchanged is None
 
     def built_in(self, options: IndexOptions) -> "PriceLevels":
         """The same indices and rates, under other options."""
@@ -296,61 +252,6 @@ class PriceLevels:
         notes.add(conversion)
         return money.amount * conversion.adjustment.factor
 
-    def localise(
-        self,
-        money: Money,
-        currency: str,
-        field: str,
-        notes: Notes,
-        answered_in: tuple[str, int] | None = None,
-    ) -> Money:
-        """Money that is spent in `currency` but stated in another, at its own year's rate.
-
-        Where the answer goes back to the stated currency, in `answered_in`, the request's own
-        rate serves both ways.
-        """
-        if money.currency == currency:
-            return money
-        own, year = Notes(), money.price_year
-        known = self._rates.known(money.currency, currency, year)
-        given, to_year = self._options.exchange_rate, answered_in[1] if answered_in else year
-        if not answered_in or answered_in[0] != money.currency:
-            given = None
-        if given and (to_year == year or known is None):
-            rate = 1 / self._exchange(currency, money.currency, to_year, own)
-            reason = f"In {currency}, at the inverse of exchange_rate, before indexing."
-            if to_year != year:
-                message = (
-                    f"There is no ECB rate for {money.currency}, so exchange_rate, which is for "
-                    f"{to_year}, served for the {field} of {year} too. That is right only if the "
-                    f"rate did not move. Give {field} in {currency}."
-                )
-                own.warn("exchange_rate_of_other_year", field, message)
-        elif known is None:
-            detail = (
-                f"There is no ECB rate from {money.currency} to {currency} for {year}. "
-                f"Give {field} in {currency}."
-            )
-            raise InvalidInput(detail, field=field, code="exchange_rate_unavailable")
-        else:
-            rate = self._rates.rate(money.currency, currency, year, None, own)
-            reason = (
-                f"In {currency}, at the ECB's mean of {rate:.6g} per {money.currency} "
-                f"for {year}, before indexing."
-            )
-            usual = self._rates.known(currency, money.currency, to_year)
-            if given and usual and abs(given / usual - 1) > RATES_AGREE:
-                message = (
-                    f"exchange_rate is for {to_year}, so the {field} of {year} came in at the "
-                    f"ECB's rate. The answer holds the difference. Give {field} in {currency} "
-                    "to settle it."
-                )
-                own.warn("two_exchange_rates", field, message)
-        own.assumptions = []
-        own.assume(field, money.amount * rate, reason)
-        notes.add(own)
-        return money.model_copy(update={"amount": money.amount * rate, "currency": currency})
-
     def report_unused(self, notes: Notes) -> None:
         """Warn of the options that no conversion so far has needed."""
         for done in self._done.values():
@@ -360,8 +261,7 @@ class PriceLevels:
     def warn_of_shared_rates(self, notes: Notes) -> None:
         """Of a rate of the request's that has served more amounts than it can be right for."""
         self.warn_of_one_escalation(notes)
-        if self._exchanged:
-            self.warn_of_one_rate(self._exchanged, self._exchanged_years, notes)
+        self.exchanger.warn_of_years_served(notes)
 
     def warn_of_one_escalation(self, notes: Notes) -> None:
         moved = (done for done in self._done.values() if "escalation_rate" in done.used)
@@ -373,18 +273,6 @@ class PriceLevels:
                 "rise alike. Leave it out, or take each currency apart, or set index_in to wanted.",
             )
 
-    def warn_of_one_rate(self, pair: tuple[str, str], years: set[int], notes: Notes) -> None:
-        """Amounts that are exchanged before they are indexed each need their own year's rate."""
-        if len(years) > 1 and pair == self._exchanged and self.exchanges_first(*pair):
-            notes.warn(
-                ONE_RATE,
-                "exchange_rate",
-                f"With index_in wanted each amount is exchanged in its own year, and exchange_rate "
-                f"served for {pair[0]} of {listing(map(str, sorted(years)))} alike. That is right "
-                f"only if the rate did not move. Leave it out, or give the amounts in {pair[1]}, or "
-                f"set index_in to own.",
-            )
-
     def indices_used(self) -> list[VersionRef]:
         uses = [use for done in self._done.values() for use in done.adjustment.indices]
         return list(
@@ -393,23 +281,3 @@ class PriceLevels:
 
     def series(self, reference: str) -> IndexSeries:
         return self._indexer.series(reference)
-
-    def _exchange(self, source: str, target: str, year: int, notes: Notes) -> float:
-        if source == target:
-            return 1.0
-        given = self._options.exchange_rate
-        if given is not None:
-            first = self._reserved or self._exchanged or (source, target)
-            if first != (source, target):
-                has_ecb = self._rates.known(source, target, year)
-                or_else = ", or leave it out to use the ECB's rates" if has_ecb else ""
-                raise InvalidInput(
-                    f"exchange_rate is taken as {first[1]} per {first[0]}, and cannot also be "
-                    f"{target} per {source}. Send each currency in a request of its own{or_else}.",
-                    field="exchange_rate",
-                    code="mixed_currencies",
-                )
-            notes.add(self._of_reserved)
-            self._exchanged = first
-            self._exchanged_years.add(year)
-        return self._rates.rate(source, target, year, given, notes)

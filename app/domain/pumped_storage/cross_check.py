@@ -69,7 +69,9 @@ class CrossChecker:
         dollar, own = Money(amount=1, currency=ANU_MONEY[0], price_year=ANU_MONEY[1]), Notes()
         source, via = (basis.currency, basis.price_year), (basis.currency, dollar.price_year)
         try:
-            self._rate = levels.localise(dollar, basis.currency, FIELD, Notes(), money).amount
+            self._rate = levels.exchanger.localise(
+                dollar, basis.currency, FIELD, Notes(), money
+            ).amount
             for part, factor in factors.items():
                 conversion = levels.convert(source, via, None, getattr(basis.indices, part))
                 self._onward[part] = factor / conversion.adjustment.factor

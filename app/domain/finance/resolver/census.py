@@ -12,7 +12,7 @@ from app.domain.finance.appraisal.presets import PresetName
 from app.domain.finance.basis import Basis, Candidate
 from app.domain.notes import CommonNotes, Notes
 from app.domain.options import NOT_USED
-from app.domain.prices.conversion import ONE_RATE
+from app.domain.prices.exchanger import ONE_RATE
 from app.domain.variables import Faults, report_impossible
 
 LONGEST_CONSTRUCTION_YEARS = 100

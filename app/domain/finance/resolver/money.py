@@ -102,7 +102,7 @@ class PresetPrices:
         amount, moved, own = euros, "", Notes()
         if self.money != PRESET_MONEY:
             published = Money(amount=euros, currency=PRESET_MONEY[0], price_year=PRESET_MONEY[1])
-            kroner = self.levels.localise(published, PRESET_ROAD, field, Notes())
+            kroner = self.levels.exchanger.localise(published, PRESET_ROAD, field, Notes())
             known, rate = self.through or (currency, 1.0)
             try:
                 amount = rate * self.levels.value(kroner, (known, year), None, "price_year", own)
