@@ -219,6 +219,8 @@ def test_auto_takes_the_first_that_applies(ask, project, model, fell_back):
         ("norway-total", {"penstock_length_m": 0}, ["logarithm", "norway-per-mw"]),
         ("norway-total", {"penstock_diameter_m": 12}, ["penstock_diameter_m"]),
         ("auto", {"capacity_mw": 3500}, ["kW", "3.5 MW"]),
+        ("auto", {"capacity_mw": 40_000}, ["kW", "40 MW"]),
+        ("norway-budget-uplift", {"budget": money(9e9)}, ["Check the budget's amount"]),
         ("auto", {"technology": "wind"}, ["wind"]),
         ("auto", {"country": "SE"}, ["SE", "fallback", "fit a model"]),
         ("norway-total", {"country": "TR", **LARGE_TURKISH}, ["Use turkey-takeoff"]),

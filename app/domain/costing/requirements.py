@@ -13,6 +13,9 @@ from app.domain.notes import Notes, figure
 from app.domain.project import MONEY_FIELDS
 from app.domain.variables import GIVEN_AS
 
+LARGEST_PLANT_MW = 25_000
+"""Three Gorges has 22,500."""
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Limit:
@@ -34,12 +37,16 @@ class Limit:
         return number
 
     def unit_hint(self, value: float) -> str:
-        if self.field == "capacity_mw" and self.lower <= value / 1000 <= self.upper:
+        if self.field == "capacity_mw" and (
+            self.lower <= value / 1000 <= self.upper or value > LARGEST_PLANT_MW
+        ):
             return f"If that is in kW, give {value / 1000:g} MW."
         if self.field == "annual_production_gwh" and value >= 1000:
             return "If that is in MWh or kWh, give it in GWh."
         if self.field == "budget" and self.lower and value < self.lower:
             return "Money is in whole currency units, not in thousands or millions."
+        if self.field == "budget":
+            return "Check the budget's amount and currency."
         return ""
 
 
