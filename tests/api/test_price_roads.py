@@ -12,7 +12,18 @@ from scipy import stats
 from app.domain.prices.consumer_prices import ECONOMIES, index_name
 from app.resources import MODELS
 from scripts.update_consumer_prices import indices_of
-from tests.support import PLANT, add_projects, assumed, bounds, codes, money, ok, refused
+from tests.support import (
+    PLANT,
+    add_projects,
+    assumed,
+    bounds,
+    codes,
+    fit,
+    money,
+    ok,
+    refused,
+    start_fit,
+)
 
 SAHIN = {"country": "TR", "design_discharge_m3s": 119, "design_head_m": 111.74}
 SAHIN |= {"tunnel_length_m": 12_986, "transmission_line_km": 4.5, "flood_100y_m3s": 1001}
@@ -259,12 +270,68 @@ def test_one_exchange_rate_serves_the_recorded_costs_that_it_suits(client):
     add_projects(client, [MIXED["NO"]])
     options = {"currency": "NOK", "price_year": 2025, "exchange_rate": 10.4}
     request = options | {"portfolio": "p", "similar_projects": 4}
-    (row,) = ok(client.post("/v1/screenings", json=request), 201)["rows"]
+    screening = ok(client.post("/v1/screenings", json=request), 201)
+    (row,) = screening["rows"]
+    assert "null for EUR, among" in message(screening, "similar_cost_not_indexed")
     costs = {one["name"]: one["indexed_cost"] for one in row["similar_projects"]}
     assert costs == {"EUR": None, "USD": approx(62.4e6)}
     for route in ("/v1/analyses/overruns", "/v1/models/norway-per-mw/versions/1/scores"):
         found = ok(client.post(route, json=options | {"portfolio": "built"}))
         assert [one["name"] for one in found["left_out"]] == ["EUR"]
+
+
+def test_one_exchange_rate_serves_the_costs_that_it_suits_in_a_fit(client):
+    costs = [("EUR", 5e6)] + [("USD", amount) for amount in (4e6, 5e6, 6e6, 7e6, 8e6, 9e6)]
+    built = [
+        {"name": f"{currency} {amount:.0f}", "actual_cost": money(amount, 2025, currency)}
+        for currency, amount in costs
+    ]
+    add_projects(client, built)
+    options = {"currency": "NOK", "price_year": 2025, "exchange_rate": 10.4}
+    options |= {"terms": [], "convert_currencies": True}
+    refused(start_fit(client, **options), "EUR 5000000: exchange_rate is taken as NOK per USD")
+    fit(client, exclude=["EUR 5000000"], **options)
+    by_hand = 10.4e6 * (4 * 5 * 6 * 7 * 8 * 9) ** (1 / 6)
+    assert estimate(client, {"capacity_mw": 4}, model="own")["median"] == approx(by_hand)
+
+
+@pytest.mark.parametrize(("rate", "served"), [(0.09, "NO"), (0.16, "BR")])
+def test_one_exchange_rate_serves_the_plants_that_it_suits_in_a_supply_curve(client, rate, served):
+    add_projects(client, [MIXED[country] | {"name": country} for country in ("NP", "BR", "NO")])
+    market = {"current_price": 50, "drift": 0, "volatility": 0.17, "risk_free_rate": 0.04}
+    options = {"currency": "EUR", "price_year": 2025, "exchange_rate": rate}
+    request = options | {"portfolio": "p", "market": market}
+    found = ok(client.post("/v1/analyses/supply", json=request))
+    (step,) = found["scenarios"][0]["curve"]
+    alone = ok(client.post("/v1/triggers", json=options | market | {"project": MIXED[served]}))
+    assert (step["name"], step["lcoe"]) == (served, approx(alone["lcoe"]))
+    assert {one["name"] for one in found["unpriced"]} == set(MIXED) - {served}
+
+
+def test_a_similar_projects_cost_with_no_rate_is_warned_of(client):
+    built = [
+        MIXED["NO"] | {"name": currency, "actual_cost": money(6e7, 2020, currency)}
+        for currency in ("NPR", "NOK")
+    ]
+    add_projects(client, built[:1], "abroad")
+    add_projects(client, built[1:], "home")
+    add_projects(client, [MIXED["NO"]])
+    abroad, home = (
+        ok(client.post("/v1/screenings", json={"portfolio": "p", "reference_portfolio": name}), 201)
+        for name in ("abroad", "home")
+    )
+    assert abroad["rows"][0]["similar_projects"][0]["indexed_cost"] is None
+    assert "For NPR: There is no" in message(abroad, "similar_cost_not_indexed")
+    assert "similar_cost_not_indexed" not in codes(home)
+
+
+def test_a_screenings_warning_of_one_escalation_counts_the_similar_projects(client):
+    add_projects(client, [MIXED["BR"] | {"actual_cost": money(6e6, 2025, "EUR")}], "built")
+    add_projects(client, [MIXED["BR"], MIXED["NP"]])
+    request = {"portfolio": "p", "currency": "USD", "price_year": 2030, "escalation_rate": 0.03}
+    found = ok(client.post("/v1/screenings", json=request), 201)
+    assert codes(found).count("one_escalation_for_all") == 1
+    assert "BRL, EUR and USD" in message(found, "one_escalation_for_all")
 
 
 def test_a_batch_warns_of_one_escalation_for_several_currencies(api):

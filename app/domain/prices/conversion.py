@@ -259,9 +259,16 @@ class PriceLevels:
         report_unused(given_options(self._options, IndexOptions.model_fields), notes)
 
     def warn_of_shared_rates(self, notes: Notes) -> None:
-        """Of a rate of the request's that has served more amounts than it can be right for."""
-        self.warn_of_one_escalation(notes)
-        self.exchanger.warn_of_years_served(notes)
+        """Of a rate of the request's that has served more amounts than it can be right for.
+
+        It takes the place of an earlier such warning, which knew of fewer amounts.
+        """
+        latest = Notes()
+        self.warn_of_one_escalation(latest)
+        self.exchanger.warn_of_years_served(latest)
+        codes = {one.code for one in latest.warnings}
+        notes.warnings[:] = [one for one in notes.warnings if one.code not in codes]
+        notes.add(latest)
 
     def warn_of_one_escalation(self, notes: Notes) -> None:
         moved = (done for done in self._done.values() if "escalation_rate" in done.used)

@@ -153,10 +153,12 @@ class Screener:
         for one in self._of_budgets.notes().assumptions:
             if (one.field, one.value) not in assumed:
                 notes.assume(one.field, one.value, f"For the budgets. {one.reason}")
+        self.basis.levels.warn_of_shared_rates(notes)
         said = {(one.code, one.field) for one in notes.warnings}
         for notice in similar.warnings:
             if (notice.code, notice.field) not in said:
                 notes.warn(notice.code, notice.field, f"For similar projects: {notice.message}")
+        self._neighbours.warn_of_not_indexed(notes)
         notes.use(*similar.used)
 
     def _row(self, candidate: Candidate) -> RankedProject:

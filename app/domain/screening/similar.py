@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.domain.analysis.costs import Pricer
-from app.domain.errors import InvalidInput
+from app.domain.errors import Failure, InvalidInput, listing
 from app.domain.finance.basis import Candidate
+from app.domain.notes import Notes
 from app.domain.project import Project
 from app.domain.schema import Floats
 from app.domain.screening.report import SimilarProject
@@ -43,25 +44,6 @@ def _by_pattern(plants: Iterable[tuple[Project, Variables]]) -> tuple[Floats, Gr
     return np.log(np.array(sizes, dtype=float)), groups, identities
 
 
-def _shown(built: Sequence[Project], pricer: Pricer, position: int) -> partial[SimilarProject]:
-    """A built project as it is listed, but for its distance."""
-    project = built[position]
-    assert project.actual_cost is not None
-    try:
-        indexed = pricer.real(project, "actual_cost")
-    except InvalidInput:
-        indexed = None
-    return partial(
-        SimilarProject,
-        project.stored_id,
-        project.label,
-        project.portfolio,
-        capacity_mw=project.capacity_mw,
-        actual_cost=project.actual_cost,
-        indexed_cost=indexed,
-    )
-
-
 class Neighbours:
     """Built projects, indexed by size.
 
@@ -71,16 +53,51 @@ class Neighbours:
 
     def __init__(self, built: Sequence[Project], pricer: Pricer, count: int) -> None:
         """`count` are listed for each project, with their costs in the pricer's money."""
-        self._count = count
+        self._built, self._pricer, self._count = built, pricer, count
         plants = ((project, Variables(project)) for project in (built if count else ()))
         self._sizes, self._groups, self._identities = _by_pattern(plants)
         self._trees: dict[tuple[Pattern, bytes], Any] = {}
         pricer.expect(cost for one in (built if count else ()) if (cost := one.actual_cost))
-        self._shown = lru_cache(maxsize=REMEMBERED)(partial(_shown, built, pricer))
+        self._shown: dict[int, partial[SimilarProject]] = {}
+        self._not_indexed: dict[int, tuple[str | None, Failure]] = {}
 
     def similar_to(self, candidates: Sequence[Candidate]) -> list[list[SimilarProject]]:
         found = self._nearest([(one.project, one.costing.variables) for one in candidates])
-        return [[self._shown(n)(distance=distance) for distance, n in pairs] for pairs in found]
+        return [[self._show(n)(distance=distance) for distance, n in pairs] for pairs in found]
+
+    def warn_of_not_indexed(self, notes: Notes) -> None:
+        """Of those listed so far whose costs could not be brought to the pricer's money."""
+        if failed := list(self._not_indexed.values()):
+            names, why = [name or "an unnamed project" for name, _ in failed], failed[0][1]
+            notes.warn(
+                "similar_cost_not_indexed",
+                why.errors[0].field if why.errors else None,
+                f"indexed_cost is null for {listing(names, 3)}, among the similar projects. "
+                f"For {names[0]}: {why.detail}",
+            )
+
+    def _show(self, position: int) -> partial[SimilarProject]:
+        """A built project as it is listed, but for its distance."""
+        if position in self._shown:
+            return self._shown[position]
+        project, indexed = self._built[position], None
+        assert project.actual_cost is not None
+        try:
+            indexed = self._pricer.real(project, "actual_cost")
+        except InvalidInput as error:
+            self._not_indexed[position] = project.label, error.failure()
+        if len(self._shown) >= REMEMBERED:
+            self._shown.clear()
+        self._shown[position] = partial(
+            SimilarProject,
+            project.stored_id,
+            project.label,
+            project.portfolio,
+            capacity_mw=project.capacity_mw,
+            actual_cost=project.actual_cost,
+            indexed_cost=indexed,
+        )
+        return self._shown[position]
 
     def _nearest(self, plants: list[tuple[Project, Variables]]) -> list[list[tuple[float, int]]]:
         """For each project, the distance and position of its nearest built ones, itself apart."""
