@@ -38,14 +38,16 @@ def spellings(values: Iterable[str | float]) -> dict[str, str]:
 
 
 @lru_cache(maxsize=1024)
-def region_in(country: str | None, county: str) -> str | None:
-    """The region of a Norwegian county, with or without its Sámi and Kven names."""
-    if country not in (None, "NO"):
+def known_region(region: str | None, country: str | None, county: str | None) -> str | None:
+    """The one given, or else that of a Norwegian county, with or without its Sámi and Kven names."""
+    if region:
+        return region
+    if not county or country not in (None, "NO"):
         return None
     words = " " + " ".join(re.findall(r"\w+", county.casefold())) + " "
     found = [
-        region
-        for region, counties in REGIONS.items()
+        one
+        for one, counties in REGIONS.items()
         if any(f" {name} " in words for name in counties.casefold().split(", "))
     ]
     return found[0] if len(found) == 1 else None

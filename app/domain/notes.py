@@ -65,9 +65,15 @@ class Notes:
         if isinstance(other, Notes) and other.used:
             self.used |= other.used
         if other.warnings:
-            self.warnings = distinct(self.warnings + other.warnings)
+            self.warnings = _joined(self.warnings, other.warnings)
         if other.assumptions:
-            self.assumptions = list(dict.fromkeys(self.assumptions + other.assumptions))
+            self.assumptions = _joined(self.assumptions, other.assumptions)
+
+
+def _joined(known: list[T], more: list[T]) -> list[T]:
+    """Each once. A note is slow to hash, and a single one is usual."""
+    both = known + more
+    return list(dict.fromkeys(both)) if len(both) > 1 else both
 
 
 def distinct(warnings: Iterable[Notice]) -> list[Notice]:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, GetPydanticSchema, model_validator
 from pydantic_core import core_schema
 
-from app.domain.categories import region_in
+from app.domain.categories import known_region
 from app.domain.money import Money
 from app.domain.notes import figure
 from app.domain.schema import (
@@ -189,7 +189,7 @@ class Project(Schema):
     @property
     def known_region(self) -> str | None:
         """The one given, or else that of a Norwegian county."""
-        return self.region or (region_in(self.country, self.county) if self.county else None)
+        return known_region(self.region, self.country, self.county)
 
     @property
     def stored_id(self) -> str | None:

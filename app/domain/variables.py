@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from app.domain.categories import known_region
 from app.domain.constants import HOURS_A_YEAR, WATER_MW
 from app.domain.errors import listing
 from app.domain.notes import Assumption, Notes
@@ -10,6 +11,7 @@ from app.domain.project import (
     PARTS,
     PRODUCTION_FIELDS,
     Project,
+    StoredProject,
     overproduction,
 )
 
@@ -25,6 +27,7 @@ FIELDS = tuple(
 GIVEN_AS = {"waterway_length_m": "penstock_length_m", "head_class": "gross_head_m"}
 """The field to ask for when a derived variable is missing."""
 
+_ALL_FIELDS = frozenset(StoredProject.model_fields)
 _NO_TUNNEL = Assumption("tunnel_length_m", 0, "No tunnel length was given, so there is none.")
 _NO_SHAFT = Assumption("shaft_length_m", 0, "No shaft length was given, so there is none.")
 _RESTS_ON = {
@@ -52,12 +55,8 @@ class Variables:
 
     def __init__(self, project: Project) -> None:
         # Plain dictionaries throughout: reading a pydantic model's attribute is several times slower.
-        given, attributes = project.__dict__, project.attributes
+        given = project.__dict__
         self.values = values = given.copy()
-        if attributes:
-            values.update(attributes)
-            if len(values) < len(given) + len(attributes):
-                values.update(given)
         self.assumed: dict[str, Assumption] = {}
         self.impossible: dict[str, str] = {}
         """What is wrong with each value that was left out."""
@@ -68,9 +67,20 @@ class Variables:
             self._read_dates(project)
         self._fill_gaps(given)
         self._derive()
-        values["region"] = project.known_region
-        if not attributes.keys().isdisjoint(DERIVED):
-            values.update({name: attributes[name] for name in DERIVED if name in attributes})
+        values["region"] = known_region(given["region"], given["country"], given["county"])
+        if attributes := given["attributes"]:
+            if not _ALL_FIELDS.isdisjoint(attributes):
+                attributes = {
+                    name: value for name, value in attributes.items() if name not in given
+                }
+            values.update(attributes)
+
+    def without(self, name: str) -> "Variables":
+        """As if the project did not give this field, from which nothing else follows."""
+        other = Variables.__new__(Variables)
+        other.values = self.values | {name: None}
+        other.assumed, other.impossible = self.assumed, self.impossible
+        return other
 
     def _assume(self, name: str, value: float, reason: str) -> None:
         self.values[name] = value

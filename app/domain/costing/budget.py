@@ -28,12 +28,12 @@ class RestatedBudget:
     notes: Notes
 
 
-def check_budget(amount: float, independent: Estimate) -> BudgetCheck:
-    span = independent.prediction_interval
+def check_budget(amount: float, model: VersionRef, median: float, span: Interval) -> BudgetCheck:
+    """Against what a model expects without the budget."""
     side: Literal["below", "inside", "above"] = (
         "below" if amount < span.lower else "above" if amount > span.upper else "inside"
     )
-    return BudgetCheck(independent.model, independent.median, span, side)
+    return BudgetCheck(model, median, span, side)
 
 
 def disagreement(amount: float, check: BudgetCheck, estimate: Estimate) -> Notice:

@@ -20,7 +20,7 @@ class Chooser:
 
     def likely(self, project: Project) -> Model | None:
         """The first model that applies, as far as can be told before any money is converted."""
-        standing = self._order.standing(Case(Variables(project), False, _unpriced, {}))
+        standing = self._order.standing(Case(Variables(project), False, _unpriced, {}, {}))
         tried = standing.tried[self._fallback]
         return next((model for model, refusal in tried.items() if not refusal), None)
 

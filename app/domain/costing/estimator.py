@@ -11,7 +11,7 @@ from app.domain.costing.budget import RestatedBudget, check_budget, disagreement
 from app.domain.costing.choice import Chooser
 from app.domain.costing.distribution import Distribution
 from app.domain.costing.estimate import Batch, BatchItem, Estimate, EstimateOptions
-from app.domain.costing.index_error import net_move, report_index_error
+from app.domain.costing.index_error import IndexErrorSize, net_move, report_index_error
 from app.domain.costing.predictor import Contribution, Model, Prediction
 from app.domain.costing.reading import Case
 from app.domain.costing.standing import LEADING_COUNTRIES, AutoOrder
@@ -19,10 +19,11 @@ from app.domain.errors import InvalidInput
 from app.domain.money import Money
 from app.domain.notes import Assumption, Notes
 from app.domain.options import given_options, report_unused
-from app.domain.prices.conversion import PriceLevels
+from app.domain.prices.conversion import PriceAdjustment, PriceLevels
 from app.domain.project import FEWEST_USUAL_HOURS, Project, underproduction
 from app.domain.schema import Interval
 from app.domain.variables import Variables
+from app.domain.versioned import VersionRef
 
 ALWAYS_USED = ("model", "level", "currency", "price_year")
 NOT_CHECKED = "budget_not_checked"
@@ -115,9 +116,22 @@ class Estimator:
         return Batch(results, len(results) - failed, failed)
 
     def costing(self, project: Project) -> Costing:
-        costing, notes = self._costing(project, self._model, None)
-        if project.budget and project.budget.amount:
-            costing.budget = budget = self._restate_budget(project, costing)
+        case = Case(Variables(project), self._extend_trend, self._price, self._fits, {})
+        if model := self._model:
+            notes = Notes()
+            prediction = self._chooser.apply(model, case, notes)
+        else:
+            model, prediction, notes = self._chooser.choose(case)
+        values = case.variables.values
+        if values["country"] is None and (country := model.artifact.scope.country):
+            notes.assumptions.append(_assumed_country(country))
+        estimate = self._summarise(model, prediction, case, notes)
+        costing = Costing(
+            estimate, prediction.distribution, model, case.variables, prediction.level_variance
+        )
+        # The estimate holds the notes' own lists, so a note that is added now is in it too.
+        if (money := values["budget"]) and money.amount:
+            costing.budget = budget = self._restate_budget(money, costing)
             notes.used |= budget.notes.used
             if budget.amount is None:  # It could not be brought to the estimate's money.
                 notes.warnings += [w for w in budget.notes.warnings if w.code == NOT_CHECKED]
@@ -130,54 +144,46 @@ class Estimator:
         costing.used = notes.used
         return costing
 
-    def _costing(
-        self, project: Project, model: Model | None, target: tuple[str, int] | None
-    ) -> tuple[Costing, Notes]:
-        """The estimate holds the notes' own lists, so a note that is added later is in it too."""
-        case = Case(Variables(project), self._extend_trend, self._price, self._fits)
-        if model is None:
-            model, prediction, notes = self._chooser.choose(case)
-        else:
-            notes = Notes()
-            prediction = self._chooser.apply(model, case, notes)
-        if project.country is None and (country := model.artifact.scope.country):
-            notes.assumptions.append(_assumed_country(country))
-        target = target or self.options.money_or(model.money)
-        estimate = self._summarise(model, prediction, case, target, notes)
-        return Costing(
-            estimate, prediction.distribution, model, case.variables, prediction.level_variance
-        ), notes
-
-    def _restate_budget(self, project: Project, costing: Costing) -> RestatedBudget:
+    def _restate_budget(self, money: Money, costing: Costing) -> RestatedBudget:
         """The budget goes by the road that the model takes, and `auto` checks one that it used."""
-        estimate, artifact, money = costing.estimate, costing.model.artifact, project.budget
-        target, budget = (
+        estimate, artifact = costing.estimate, costing.model.artifact
+        target, head = (
             (estimate.currency, estimate.price_year),
-            RestatedBudget(None, None, Notes()),
+            costing.variables.values["gross_head_m"],
         )
-        assert money is not None
+        budget = RestatedBudget(None, None, Notes())
         try:
             if (money.currency, money.price_year) == target:
                 budget.amount = money.amount
             elif self.levels.exchanger.goes_first(artifact.currency, target[0]):
-                head = project.gross_head_m
                 budget.amount = self.levels.value(money, target, head, "budget", budget.notes)
             else:
                 local = self.levels.exchanger.localise(
                     money, artifact.currency, "budget", budget.notes, target
                 )
                 budget.amount = self.levels.value(
-                    local, target, project.gross_head_m, "budget", budget.notes, artifact.index
+                    local, target, head, "budget", budget.notes, artifact.index
                 )
             if costing.model.is_partial:
                 raise InvalidInput(f"{artifact.name} covers less than a budget does.")
             if "budget" in costing.model.fields:
-                without = project.model_copy(update={"budget": None})
-                estimate = self._costing(without, None, target)[0].estimate
-            budget.check = check_budget(budget.amount, estimate)
+                expected = self._expected(costing.variables.without("budget"), target)
+            else:
+                expected = estimate.model, estimate.median, estimate.prediction_interval
+            budget.check = check_budget(budget.amount, *expected)
         except InvalidInput as error:
             budget.notes.warn(NOT_CHECKED, "budget", error.detail)
         return budget
+
+    def _expected(
+        self, variables: Variables, target: tuple[str, int]
+    ) -> tuple[VersionRef, float, Interval]:
+        """`auto`'s model, median and prediction interval, and no more of an estimate."""
+        case = Case(variables, self._extend_trend, self._price, self._fits, {})
+        model, prediction, notes = self._chooser.choose(case)
+        self._convert(model, prediction, case, target, notes)
+        cost = prediction.distribution
+        return model.ref, cost.median, _prediction_interval(model, cost, self.options.level)
 
     def _price(
         self, field: str, money: Money, artifact: Artifact, variables: Variables, notes: Notes
@@ -193,14 +199,15 @@ class Estimator:
         local = self.levels.exchanger.localise(money, own[0], field, notes, target)
         return self.levels.value(local, own, head, field, notes, artifact.index)
 
-    def _summarise(
+    def _convert(
         self,
         model: Model,
         prediction: Prediction,
         case: Case,
         target: tuple[str, int],
         notes: Notes,
-    ) -> Estimate:
+    ) -> tuple[PriceAdjustment, IndexErrorSize | None, float]:
+        """Brings the distribution to the target's money. The last is the other road's ratio."""
         options, artifact, values = self.options, model.artifact, case.variables.values
         conversion = self.levels.convert(
             model.money, target, values["gross_head_m"], artifact.index
@@ -212,8 +219,7 @@ class Estimator:
             notes.assumptions += conversion.assumptions
             if conversion.used:
                 notes.used |= conversion.used
-        factor, cost, level = conversion.adjustment.factor, prediction.distribution, options.level
-        cost.multiplier *= factor
+        prediction.distribution.multiplier *= conversion.adjustment.factor
         years, other_road = conversion.proxy_years, conversion.other_road
         if elasticities := prediction.elasticities:
             shares = [
@@ -224,17 +230,26 @@ class Estimator:
             )
         index_error = report_index_error(years, options.index_error, notes)
         if index_error and options.index_error:
-            cost = prediction.distribution = cost.widened(index_error.standard_deviation)
+            prediction.distribution = prediction.distribution.widened(
+                index_error.standard_deviation
+            )
+        return conversion.adjustment, index_error, other_road
+
+    def _summarise(
+        self, model: Model, prediction: Prediction, case: Case, notes: Notes
+    ) -> Estimate:
+        own, level, values = model.money[0], self.options.level, case.variables.values
+        target = self.options.money_or(model.money)
+        adjustment, index_error, other_road = self._convert(model, prediction, case, target, notes)
+        cost, factor = prediction.distribution, adjustment.factor
+        span = _prediction_interval(model, cost, level)
         try:
-            (lower, upper), (p10, p90) = cost.interval(level), cost.interval(0.8)
-            median, mean, (least, most) = cost.median, cost.mean, cost.confidence_interval(level)
-            if upper > 1e100:
-                raise OverflowError
+            median, mean, (p10, p90) = cost.median, cost.mean, cost.interval(0.8)
+            least, most = cost.confidence_interval(level)
         except OverflowError:
-            detail = f"{artifact.name} is too uncertain for an interval at this level. Lower it."
-            raise InvalidInput(detail, field="level") from None
-        if target[0] != artifact.currency:
-            self.levels.give_other_figure(artifact.currency, target, other_road, median, notes)
+            raise _too_uncertain(model) from None
+        if target[0] != own:
+            self.levels.give_other_figure(own, target, other_road, median, notes)
         if not cost.logarithmic:
             prediction.contributions = [
                 Contribution(one.field, one.value, one.reference, None, one.amount * factor)
@@ -242,7 +257,7 @@ class Estimator:
                 else one
                 for one in prediction.contributions
             ]
-            if min(lower, p10) <= 0:
+            if min(span.lower, p10) <= 0:
                 message = (
                     "The interval reaches below zero and was cut there. The model's error is "
                     "large beside a project of this size."
@@ -252,24 +267,39 @@ class Estimator:
         _note_production(case.variables, notes)
         return Estimate(
             model.ref,
-            artifact.covers,
+            model.artifact.covers,
             target[0],
             target[1],
             median,
             mean,
             p10,
             p90,
-            Interval(lower, upper, level, cost.method),
+            span,
             Interval(least, most, level, cost.confidence_method),
             capacity and median / (capacity * 1e3),
             production and median / (production * 1e6),
             prediction.reference_cost * factor,
             prediction.contributions,
-            conversion.adjustment,
+            adjustment,
             notes.warnings,
             notes.assumptions,
             index_error,
         )
+
+
+def _prediction_interval(model: Model, cost: Distribution, level: float) -> Interval:
+    try:
+        lower, upper = cost.interval(level)
+    except OverflowError:
+        raise _too_uncertain(model) from None
+    if upper > 1e100:
+        raise _too_uncertain(model)
+    return Interval(lower, upper, level, cost.method)
+
+
+def _too_uncertain(model: Model) -> InvalidInput:
+    detail = f"{model.ref.name} is too uncertain for an interval at this level. Lower it."
+    return InvalidInput(detail, field="level")
 
 
 def _note_production(variables: Variables, notes: Notes) -> None:

@@ -9,7 +9,7 @@ from app.domain.costing.artifact import Artifact
 from app.domain.costing.design import ModelInput, Value
 from app.domain.errors import InvalidInput, listing
 from app.domain.money import Money
-from app.domain.notes import Notes, figure
+from app.domain.notes import Assumption, Notes, figure
 from app.domain.variables import Variables, rests_on
 
 PER_VARIABLE = {
@@ -27,10 +27,30 @@ class Case:
 
     variables: Variables
     extend_trend: bool
-    price: Callable[[str, Money, Artifact, Variables, Notes], float]
+    pricing: Callable[[str, Money, Artifact, Variables, Notes], float]
     """Gives a money field's amount in a model's own currency and price year."""
     fits: dict[object, Any]
     """What the models have worked out for the request's earlier projects, by their inputs."""
+    prices: dict[object, tuple[float, Notes]]
+    """What `price` has worked out. A budget is asked for by a model's scope, and then by its terms."""
+
+    def price(self, field: str, artifact: Artifact) -> tuple[float, Notes]:
+        """The amount of a money field that the project has, in the artifact's own money."""
+        key = field, artifact.currency, artifact.price_year, artifact.index
+        if (known := self.prices.get(key)) is None:
+            money, notes = self.variables.values[field], Notes()
+            amount = self.pricing(field, money, artifact, self.variables, notes)
+            known = self.prices[key] = amount, notes
+        return known
+
+
+def _unless_given(source: ModelInput) -> Assumption:
+    """For an input that has a default, or is the year of a trend."""
+    if source.default:
+        return Assumption(source.field, source.default.value, source.default.reason)
+    assert source.fitted_range is not None
+    last = int(source.fitted_range.upper)
+    return Assumption(source.field, last, "Not given, so the last year of the sample.")
 
 
 class Reader:
@@ -56,6 +76,11 @@ class Reader:
             else (source, source.field, False, 0.0, 0.0)
             for source in artifact.inputs
         ]
+        self._unless_given = {
+            source.field: _unless_given(source)
+            for source in artifact.inputs
+            if source.field in optional
+        }
         self._capacities = [one for one in artifact.scope.limits if one.field == "capacity_mw"]
 
     def read(self, case: Case, notes: Notes) -> list[Value]:
@@ -89,7 +114,9 @@ class Reader:
         if type(value) is float:
             return value
         if isinstance(value, Money):
-            return case.price(field, value, self._artifact, case.variables, notes)
+            amount, of_pricing = case.price(field, self._artifact)
+            notes.add(of_pricing)
+            return amount
         if type(value) is not int:
             detail = f"{self._artifact.name} needs a number for {field}, and got {value!r}."
             raise InvalidInput(detail, field=field)
@@ -99,11 +126,8 @@ class Reader:
         field, span = source.field, source.fitted_range
         assert span is not None
         if given is None:
-            if source.default:
-                notes.assume(field, source.default.value, source.default.reason)
-                return source.default.value
-            notes.assume(field, int(span.upper), "Not given, so the last year of the sample.")
-            return span.upper
+            notes.assumptions.append(self._unless_given[field])
+            return source.default.value if source.default else span.upper
         value = given if type(given) is float else self.amount(field, given, case, notes)
         if span.lower <= value <= span.upper:
             return value

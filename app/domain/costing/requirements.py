@@ -1,15 +1,15 @@
 """What a model asks of a project: the inputs that it needs, and the scope that it covers."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.reading import Case
 from app.domain.errors import FieldError, InvalidInput, MissingInput, OutsideModelScope, listing
-from app.domain.notes import Notes, figure
+from app.domain.notes import figure
 from app.domain.project import MONEY_FIELDS
 from app.domain.variables import GIVEN_AS
 
@@ -30,10 +30,9 @@ class Limit:
 
     def value(self, case: Case) -> float:
         """The project's, which must have one. Money comes in the artifact's own."""
-        given = case.variables.values[self.field]
         if self.field in MONEY_FIELDS:
-            return case.price(self.field, given, self.artifact, case.variables, Notes())
-        number: float = given
+            return case.price(self.field, self.artifact)[0]
+        number: float = case.variables.values[self.field]
         return number
 
     def unit_hint(self, value: float) -> str:
@@ -71,7 +70,8 @@ class Refusal(NamedTuple):
 
     def error(self, case: Case, remedy: str) -> InvalidInput:
         kind = MissingInput if self.missing else OutsideModelScope
-        detail = " ".join(filter(None, (*self.worded(case), remedy)))
+        sentence, hint = self.worded(case)
+        detail = (f"{sentence} {hint} {remedy}" if hint else f"{sentence} {remedy}").rstrip()
         return kind(detail, errors=[FieldError(field, detail) for field in self.fields])
 
 
@@ -110,15 +110,27 @@ class _Scope:
         return None
 
 
+def _by_field(limits: list[Limit]) -> list[tuple[str, float, float, list[Limit]]]:
+    """Each field, the range that is inside all its limits, and those limits."""
+    groups = defaultdict(list)
+    for limit in limits:
+        groups[limit.field].append(limit)
+    return [
+        (field, max(one.lower for one in group), min(one.upper for one in group), group)
+        for field, group in groups.items()
+    ]
+
+
 class Requirements:
     """Of the model with this name. A model that is made of others has theirs too."""
 
     def __init__(self, name: str, inputs: list[str], scopes: list[_Scope]) -> None:
         self._name, self._inputs, self._scopes = name, list(dict.fromkeys(inputs)), scopes
         limits = [(limit, scope) for scope in dict.fromkeys(scopes) for limit in scope.limits]
-        self._on_numbers = [limit for limit, _ in limits if limit.field not in MONEY_FIELDS]
+        on_numbers = [limit for limit, _ in limits if limit.field not in MONEY_FIELDS]
+        self._on_numbers = _by_field(on_numbers)
         self._on_money = [(limit, scope) for limit, scope in limits if limit.field in MONEY_FIELDS]
-        capacities = [limit.upper for limit in self._on_numbers if limit.field == "capacity_mw"]
+        capacities = [limit.upper for limit in on_numbers if limit.field == "capacity_mw"]
         self._greatest_capacity_mw = min(capacities, default=math.inf)
 
     @classmethod
@@ -140,21 +152,22 @@ class Requirements:
         for name in self._inputs:
             if values.get(name) is None:
                 lacking.append(name)
-        for limit in self._on_numbers:
-            value = values.get(limit.field)
-            if (
-                value is not None
-                and isinstance(value, (float, int))
-                and not limit.lower <= value <= limit.upper
-            ):
-                outside.append(limit)
+        for field, lower, upper, limits in self._on_numbers:
+            value = values.get(field)
+            if isinstance(value, (float, int)) and not lower <= value <= upper:
+                for limit in limits:
+                    if not limit.lower <= value <= limit.upper:
+                        outside.append(limit)
         profile = values["technology"] or "hydro", values["country"], tuple(lacking), tuple(outside)
         for limit, scope in self._on_money:
             # Only where it matters, as a result lists every index and rate that money has met.
             if values[limit.field] is not None and not scope.refusal(self._name, profile):
-                with suppress(InvalidInput):  # Reading the input reports it.
-                    if not limit.lower <= limit.value(case) <= limit.upper:
-                        profile = *profile[:3], (*profile[3], limit)
+                try:
+                    amount = limit.value(case)
+                except InvalidInput:  # Reading the input reports it.
+                    continue
+                if not limit.lower <= amount <= limit.upper:
+                    profile = *profile[:3], (*profile[3], limit)
         return profile
 
     def ends_below(self, case: Case) -> bool:

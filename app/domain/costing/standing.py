@@ -62,6 +62,7 @@ class Standing:
         """By `fallback`: the models in `auto`'s order, each with its refusal unless it applies."""
         self._applying = [model for model in self._offered if not refusals[model]]
         self._lacking_at_home = self._lacking(self.at_home)
+        self._usual_last_resort = self._last_resort(None)
 
     def remedy(self, refused: Model | None, case: Case, optional: bool) -> str:
         """Names the published models that would serve, or what the nearest of them lacks."""
@@ -79,7 +80,7 @@ class Standing:
         for model, lacks in lacking:
             if model is not refused and _could_serve(model, case):
                 return f"Give {listing(lacks.fields)}, and use {lacks.model}."
-        return self._last_resort(refused)
+        return self._last_resort(refused) if refused else self._usual_last_resort
 
     def _lacking(self, models: Sequence[Model]) -> list[tuple[Model, Refusal]]:
         """Those of them that only lack inputs, with the fewest first."""
@@ -106,7 +107,7 @@ class Standing:
             ]
             for model in self._world:
                 said += outside.worded(case) if (outside := self._outside[model]) else ()
-            detail = " ".join(filter(None, [*said, self._last_resort(None)]))
+            detail = " ".join(filter(None, [*said, self._usual_last_resort]))
             return OutsideModelScope(detail, field="country")
         # A model that had all its inputs and still refused says most about the project.
         if complete := [refusal for refusal in passed if not refusal.missing]:
@@ -140,13 +141,12 @@ def _own_models(order: Mapping[str, Sequence[Model]], countries: Iterable[str]) 
 
 def _could_serve(model: Model, case: Case) -> bool:
     """Whether nothing that the project gives already would stop the model, once it has the rest."""
-    variables = case.variables
     if model.requirements.ends_below(case):
         return False
     try:
         for field in model.fields if model.reads_money else ():
-            if field in MONEY_FIELDS and (money := variables.values[field]):
-                case.price(field, money, model.artifact, variables, Notes())
+            if field in MONEY_FIELDS and case.variables.values[field]:
+                case.price(field, model.artifact)
     except InvalidInput:
         return False
     return True
