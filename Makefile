@@ -28,7 +28,9 @@ lint-page: $(WEB_TOOLS)/.installed
 	$(WEB_TOOLS)/.bin/openapi-typescript docs/openapi.json --default-non-nullable=false -o $(WEB_TOOLS)/.api.d.ts
 	$(WEB_TOOLS)/.bin/tsc -p tests/web/tools
 
+# The baselines start from bytecode, so an edited source must not be compiled at each start.
 bench: $(VENV)/.installed-dev $(VENV)-mlflow/.installed $(RELEASE)/.installed
+	@$(BIN)/python -m compileall -q app
 	@$(BIN)/python -m benchmarks --mlflow $(VENV)-mlflow --release $(RELEASE) $(ARGS)
 
 openapi: install

@@ -8,6 +8,7 @@ import typer
 from app import __version__
 from app.runtime import collect_rarely, keep_to_one_core
 
+collect_rarely()
 keep_to_one_core()
 
 from app.commands import assess, database, estimate, fit, keys, links, screen, serve  # noqa: E402
@@ -50,7 +51,6 @@ cli.add_typer(database.commands, name="db")
 
 
 def main() -> None:
-    collect_rarely()
     try:
         cli()
     except HydrocostError as error:
