@@ -1,19 +1,20 @@
 """A project as models see it: its fields, its attributes and what follows from them."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from app.domain.categories import known_region
+from app.domain.categories import category_key, known_region
 from app.domain.constants import HOURS_A_YEAR, WATER_MW
 from app.domain.errors import listing
-from app.domain.notes import Assumption, Notes
+from app.domain.notes import Assumption, Notes, Notice, figure
 from app.domain.project import (
     PARTS,
     PRODUCTION_FIELDS,
     Project,
-    StoredProject,
     overproduction,
 )
+from app.domain.variable_names import FIELD_NAMES, variable_of
 
 HIGH_HEAD_M = 300
 LOW_HEAD_M = 30
@@ -27,7 +28,7 @@ FIELDS = tuple(
 GIVEN_AS = {"waterway_length_m": "penstock_length_m", "head_class": "gross_head_m"}
 """The field to ask for when a derived variable is missing."""
 
-_ALL_FIELDS = frozenset(StoredProject.model_fields)
+_OWN_NAMES = FIELD_NAMES.union(DERIVED)
 _NO_TUNNEL = Assumption("tunnel_length_m", 0, "No tunnel length was given, so there is none.")
 _NO_SHAFT = Assumption("shaft_length_m", 0, "No shaft length was given, so there is none.")
 _RESTS_ON = {
@@ -44,14 +45,25 @@ def rests_on(name: str) -> tuple[str, ...]:
     return _RESTS_ON.get(name, (name,))
 
 
+def _agree(given: float | str, derived: float | str) -> bool:
+    if isinstance(given, str) or isinstance(derived, str):
+        return category_key(given) == category_key(derived)
+    return math.isclose(given, derived, rel_tol=0.01)
+
+
+def _shown(value: float | str) -> str:
+    return str(value).lower() if isinstance(value, bool | str) else figure(value)
+
+
 class Variables:
     """Every value that a term or a scope can name, and the assumptions behind some of them.
 
-    A field hides an attribute of its name, and an attribute hides a derived variable. Every
-    calculation reads a project through this, so a value that cannot be right is left out here.
+    An attribute overrules a derived variable of its name, and one with a field's name is
+    `attributes.NAME`. Every calculation reads a project through this, so a value that cannot be
+    right is left out here.
     """
 
-    __slots__ = ("assumed", "impossible", "values")
+    __slots__ = ("assumed", "impossible", "overruled", "values")
 
     def __init__(self, project: Project) -> None:
         # Plain dictionaries throughout: reading a pydantic model's attribute is several times slower.
@@ -60,6 +72,8 @@ class Variables:
         self.assumed: dict[str, Assumption] = {}
         self.impossible: dict[str, str] = {}
         """What is wrong with each value that was left out."""
+        self.overruled: dict[str, Notice] = {}
+        """A warning for each derived variable that an attribute contradicts."""
         self._leave_out_impossible()
         if given["dams"] or given["penstock_sections"]:
             self._join_parts(project)
@@ -69,18 +83,35 @@ class Variables:
         self._derive()
         values["region"] = known_region(given["region"], given["country"], given["county"])
         if attributes := given["attributes"]:
-            if not _ALL_FIELDS.isdisjoint(attributes):
-                attributes = {
-                    name: value for name, value in attributes.items() if name not in given
-                }
-            values.update(attributes)
+            if _OWN_NAMES.isdisjoint(attributes):
+                values.update(attributes)
+            else:
+                self._add_clashing(attributes)
 
     def without(self, name: str) -> "Variables":
         """As if the project did not give this field, from which nothing else follows."""
         other = Variables.__new__(Variables)
         other.values = self.values | {name: None}
         other.assumed, other.impossible = self.assumed, self.impossible
+        other.overruled = self.overruled
         return other
+
+    def _add_clashing(self, attributes: dict[str, Any]) -> None:
+        """Of which some have the name of a field or of a derived variable."""
+        for name, value in attributes.items():
+            if name in DERIVED and self._is_known(name) and not _agree(value, self.values[name]):
+                message = (
+                    f"{name} is {_shown(value)} by its attribute, which was used, and "
+                    f"{_shown(self.values[name])} by the project's fields. Correct one of them."
+                )
+                self.overruled[name] = Notice("attribute_overrules_fields", name, message)
+            self.values[variable_of(name)] = value
+
+    def _is_known(self, derived: str) -> bool:
+        """Whether it follows from a field that was given."""
+        if derived in GIVEN_AS:
+            return self.values.get(derived) is not None
+        return any(name not in self.assumed for name in rests_on(derived))
 
     def _assume(self, name: str, value: float, reason: str) -> None:
         self.values[name] = value
@@ -166,7 +197,11 @@ class Variables:
 
 
 def report_assumed(projects: list[Variables], names: list[str], notes: Notes) -> None:
-    """What had to be assumed for these variables, once for all the projects."""
+    """What had to be assumed for these variables, or was contradicted, once for all the projects."""
+    for name in names:
+        if said := [one.overruled[name] for one in projects if name in one.overruled]:
+            lead = f"In {len(said)} of {len(projects)}, for example: "
+            notes.warn(said[0].code, name, lead + said[0].message)
     for name in dict.fromkeys(base for variable in names for base in rests_on(variable)):
         if assumed := [project.assumed[name] for project in projects if name in project.assumed]:
             value = assumed[0].value if len({item.value for item in assumed}) == 1 else None

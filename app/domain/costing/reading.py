@@ -89,6 +89,9 @@ class Reader:
         for name in self._assumable:
             if name in assumed:
                 notes.assumptions.append(assumed[name])
+        for name, notice in case.variables.overruled.items():
+            if name in self.fields:
+                notes.warnings.append(notice)
         for limit in self._capacities if values["capacity_mw"] is None else ():
             message = f"The model covers {limit.covers}. Give capacity_mw to have that checked."
             if limit.upper and (least := case.variables.least_capacity_mw) > limit.upper:

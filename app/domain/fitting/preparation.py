@@ -28,7 +28,7 @@ from app.domain.notes import Notes
 from app.domain.prices.conversion import PriceLevels
 from app.domain.project import Project
 from app.domain.schema import Bounds
-from app.domain.variable_names import attribute_names, find_variable
+from app.domain.variable_names import attribute_variables, find_variable
 from app.domain.variables import (
     DERIVED,
     FIELDS,
@@ -45,7 +45,7 @@ def prepare(
     limits.check("max_terms", len(options.terms or ()), "terms", "terms")
     sample = draw_sample(projects, options, levels, notes)
     report_impossible(map(Variables, projects), notes)
-    known = dict.fromkeys([*FIELDS, *DERIVED, *attribute_names(projects)])
+    known = dict.fromkeys([*FIELDS, *DERIVED, *attribute_variables(projects)])
     require_values(sample, grouping_variables(projects, options))
     barred = (options.target.field, options.random_intercept or "")
     texts = propose(sample, barred, notes) if options.terms is None else options.terms
