@@ -62,7 +62,7 @@ def unguard(text: str) -> str:
 
 
 def warnings_cell(warnings: Iterable[Notice]) -> str:
-    return " | ".join(f"{notice.code}: {notice.message}" for notice in warnings)
+    return " | ".join(dict.fromkeys(f"{notice.code}: {notice.message}" for notice in warnings))
 
 
 def assumptions_cell(assumptions: Iterable[Assumption]) -> str:

@@ -16,8 +16,8 @@ from app.files.readable_sheets import (
     SheetWriter,
     Table,
 )
+from app.files.screening_warnings import NumberedWarnings, Row
 
-Row = dict[str, Any]
 BEST_SHOWN, COUNTIES_SHOWN = 10, 20
 RANKED_BY = {
     "cost_per_kw": "cost per kW",
@@ -79,9 +79,7 @@ class ScreeningReport:
         self._summary, self._rows, self._unranked = summary, rows, unranked
         self._overview, self._currency = summary["overview"], summary["currency"]
         self._millions = f"million {self._currency}"
-        self._numbers = {
-            (kind["code"], kind["field"]): n for n, kind in enumerate(self._overview["warnings"], 1)
-        }
+        self._numbered = NumberedWarnings(parsed_rows(rows))
 
     def add_to(self, book: Any) -> None:
         writer, summary = SheetWriter(book), self._summary
@@ -130,13 +128,8 @@ class ScreeningReport:
             Column("Decision", "text", lambda row: BRIEFLY.get(row["decision"]), width=18),
             chance("Chance of the trigger", "probability_ever"),
             Column("Model", "text", lambda row: _version(row["estimate"]["model"]), width=26),
-            Column("Warnings", "text", self._warning_numbers, width=18),
+            Column("Warnings", "text", self._numbered.of, width=18),
         ]
-
-    def _warning_numbers(self, row: Row) -> str | None:
-        own = row["estimate"]["warnings"] + row["warnings"]
-        numbers = sorted({self._numbers[one["code"], one["field"]] for one in own})
-        return ", ".join(f"W{number}" for number in numbers) or None
 
     def _totals(self) -> Table:
         ranked, total = self._overview["ranked"], self._summary["total"]
@@ -209,10 +202,10 @@ class ScreeningReport:
 
     def _warnings(self) -> Iterator[list[Value]]:
         for one in self._summary["warnings"]:
-            if (one["code"], one["field"]) not in self._numbers:
+            if (one["code"], one["field"]) not in self._numbered.kinds:
                 yield ["The screening", None, one["message"]]
-        for number, kind in enumerate(self._overview["warnings"], 1):
-            yield [f"W{number}", kind["projects"], _example(kind)]
+        for number, same in self._numbered:
+            yield [number, same.count, _example(same.first, same.varies)]
 
     def _notes(self) -> Iterator[Table]:
         summary = self._summary
@@ -223,7 +216,10 @@ class ScreeningReport:
 
         yield table("Warning", "Projects", "", self._warnings())
         errors = self._overview["errors"]
-        reasons = ([one["field"], one["projects"], _example(one)] for one in errors)
+        reasons = (
+            [one["field"], one["projects"], _example(one["message"], one["varies"])]
+            for one in errors
+        )
         yield table("Not ranked, for", "Projects", "", reasons)
         assumed = (
             [one["field"], self._written(one["field"], one["value"]), one["reason"]]
@@ -259,8 +255,8 @@ def _version(reference: Row) -> str:
     return f"{reference['name']}@{reference['version']}"
 
 
-def _example(kind: Row) -> str:
-    return f"{'For example: ' if kind['varies'] else ''}{kind['message']}"
+def _example(message: str, varies: bool) -> str:
+    return f"For example: {message}" if varies else message
 
 
 def _filled(columns: Sequence[Column], rows: Iterable[Row]) -> list[Column]:
