@@ -325,6 +325,62 @@ def test_a_similar_projects_cost_with_no_rate_is_warned_of(client):
     assert "similar_cost_not_indexed" not in codes(home)
 
 
+def test_each_cause_of_a_similar_cost_that_is_not_indexed_is_named(client):
+    costs = {"Rupees": money(6e8, 2020, "NPR"), "Old": money(6e7, 1990)}
+    built = [MIXED["NO"] | {"name": name, "actual_cost": cost} for name, cost in costs.items()]
+    add_projects(client, built, "built")
+    add_projects(client, [MIXED["NO"]])
+    found = ok(client.post("/v1/screenings", json={"portfolio": "p"}), 201)
+    said = message(found, "similar_cost_not_indexed")
+    assert "For Rupees: " in said
+    assert "For Old: " in said
+
+
+def test_a_rate_that_is_near_no_ecb_rate_serves_the_currency_that_has_none(client):
+    built = [
+        MIXED["NO"] | {"name": currency, "actual_cost": money(6e8, 2025, currency)}
+        for currency in ("EUR", "PKR")
+    ]
+    add_projects(client, built, "built")
+    add_projects(client, [MIXED["NO"]])
+    request = {"portfolio": "p", "currency": "NOK", "price_year": 2025, "exchange_rate": 0.037}
+    (row,) = ok(client.post("/v1/screenings", json=request), 201)["rows"]
+    costs = {one["name"]: one["indexed_cost"] for one in row["similar_projects"]}
+    assert costs == {"EUR": None, "PKR": approx(22.2e6)}
+
+
+@pytest.mark.parametrize(("rate", "warned"), [(0.0853, True), (0.09, True), (0.11, False)])
+def test_a_rate_that_is_likelier_of_the_wanted_year_is_warned_of(api, rate, warned):
+    """The ECB's means are 0.1117 euros to the krone in 2015, and 0.0853 in 2025."""
+    options = {"currency": "EUR", "price_year": 2025, "index_in": "wanted", "exchange_rate": rate}
+    found = estimate(api, MIXED["NO"], **options)
+    assert ("exchange_rate_of_other_year" in codes(found)) == warned
+
+
+def test_a_budget_that_disagrees_comes_with_how_it_was_exchanged(api):
+    project = MIXED["NP"] | {"budget": money(9e9, 2021, "NPR")}
+    found = estimate(api, project, currency="NPR", price_year=2025, exchange_rate=138)
+    assert {"budget_disagrees", "exchange_rate_of_other_year"} <= set(codes(found))
+    assert assumed(found)["budget"] == approx(9e9 / 138)
+
+
+def test_an_option_that_moves_the_budgets_check_counts_as_used(api):
+    project = {"capacity_mw": 4, "budget": money(135e6, 2025)}
+    narrow, wide = (estimate(api, project, price_year=2025, index_error=on) for on in (False, True))
+    assert "budget_disagrees" in codes(narrow)
+    assert not {"budget_disagrees", "option_not_used"} & set(codes(wide))
+
+
+@pytest.mark.parametrize("options", [{}, DOLLARS | {"index_error": True, "level": 0.8}])
+def test_a_budget_is_checked_against_the_estimate_without_it(client, options):
+    add_projects(client, [PLANT | {"budget": money(6e7, 2020)}])
+    request = options | {"portfolio": "p", "rank_by": "cost"}
+    (row,) = ok(client.post("/v1/screenings", json=request), 201)["rows"]
+    without, check = estimate(client, PLANT, **options), row["budget_check"]
+    assert row["estimate"]["model"] != without["model"]
+    assert all(check[name] == without[name] for name in ("model", "median", "prediction_interval"))
+
+
 def test_a_screenings_warning_of_one_escalation_counts_the_similar_projects(client):
     add_projects(client, [MIXED["BR"] | {"actual_cost": money(6e6, 2025, "EUR")}], "built")
     add_projects(client, [MIXED["BR"], MIXED["NP"]])

@@ -27,6 +27,14 @@ class RestatedBudget:
     check: BudgetCheck | None
     notes: Notes
 
+    def explain_in(self, notes: Notes) -> None:
+        """Adds what was said of the budget itself, but for what the notes have."""
+        own, known = self.notes, {notice.code for notice in notes.warnings}
+        notes.warnings += [w for w in own.warnings if w.field == "budget" and w.code not in known]
+        notes.assumptions += [
+            one for one in own.assumptions if one.field == "budget" and one not in notes.assumptions
+        ]
+
 
 def check_budget(amount: float, model: VersionRef, median: float, span: Interval) -> BudgetCheck:
     """Against what a model expects without the budget."""
@@ -44,7 +52,7 @@ def disagreement(amount: float, check: BudgetCheck, estimate: Estimate) -> Notic
         "budget_disagrees",
         "budget",
         f"The budget, {figure(amount)} {money}, is {check.budget_is} what {check.model.name} "
-        f"expects without it: {figure(check.median)}, with a {span.level * 100:g}% interval of "
+        f"expects without it: {figure(check.median)}, with the {span.level * 100:g}% interval "
         f"{figure(span.lower)} to {figure(span.upper)}.{rests} Check the budget's amount, currency "
         "and year.",
     )

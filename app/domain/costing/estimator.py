@@ -136,7 +136,8 @@ class Estimator:
             if budget.amount is None:  # It could not be brought to the estimate's money.
                 notes.warnings += [w for w in budget.notes.warnings if w.code == NOT_CHECKED]
             elif budget.amount and budget.check and budget.check.budget_is != "inside":
-                notes.warnings.append(disagreement(budget.amount, budget.check, costing.estimate))
+                budget.explain_in(notes)  # The warning quotes it.
+                notes.warnings.append(disagreement(budget.amount, budget.check, estimate))
         if self._given:
             if "escalation_rate" in notes.used:
                 notes.warnings += self._of_escalation.warnings
@@ -147,10 +148,8 @@ class Estimator:
     def _restate_budget(self, money: Money, costing: Costing) -> RestatedBudget:
         """The budget goes by the road that the model takes, and `auto` checks one that it used."""
         estimate, artifact = costing.estimate, costing.model.artifact
-        target, head = (
-            (estimate.currency, estimate.price_year),
-            costing.variables.values["gross_head_m"],
-        )
+        target = estimate.currency, estimate.price_year
+        head = costing.variables.values["gross_head_m"]
         budget = RestatedBudget(None, None, Notes())
         try:
             if (money.currency, money.price_year) == target:
@@ -167,7 +166,7 @@ class Estimator:
             if costing.model.is_partial:
                 raise InvalidInput(f"{artifact.name} covers less than a budget does.")
             if "budget" in costing.model.fields:
-                expected = self._expected(costing.variables.without("budget"), target)
+                expected = self._expected(costing.variables.without("budget"), target, budget.notes)
             else:
                 expected = estimate.model, estimate.median, estimate.prediction_interval
             budget.check = check_budget(budget.amount, *expected)
@@ -176,12 +175,13 @@ class Estimator:
         return budget
 
     def _expected(
-        self, variables: Variables, target: tuple[str, int]
+        self, variables: Variables, target: tuple[str, int], of_budget: Notes
     ) -> tuple[VersionRef, float, Interval]:
         """`auto`'s model, median and prediction interval, and no more of an estimate."""
         case = Case(variables, self._extend_trend, self._price, self._fits, {})
         model, prediction, notes = self._chooser.choose(case)
         self._convert(model, prediction, case, target, notes)
+        of_budget.use(*notes.used)
         cost = prediction.distribution
         return model.ref, cost.median, _prediction_interval(model, cost, self.options.level)
 

@@ -179,7 +179,7 @@ class PriceLevels:
         rate = self.exchanger.rate(currency, to_currency, from_year if first else to_year, notes)
         if from_year != to_year:
             if first and "exchange_rate" in notes.used:
-                self._rates.check_year(currency, to_currency, (from_year, to_year), rate)
+                self._rates.check_year(currency, to_currency, (from_year, to_year), rate, notes)
             cause = "escalation_rate" if "escalation_rate" in notes.used else "index"
             after = 1.0 if first else rate
             check_proportion(
@@ -276,7 +276,7 @@ class PriceLevels:
             notes.warn(
                 "one_escalation_for_all",
                 "escalation_rate",
-                f"escalation_rate moved costs in both {listing(currencies)}, whose prices do not "
+                f"escalation_rate moved costs in {listing(currencies)}, whose prices do not "
                 "rise alike. Leave it out, or take each currency apart, or set index_in to wanted.",
             )
 

@@ -11,6 +11,8 @@ from app.domain.versioned import Versioned
 
 SUSPECT_RATIO = 1.5
 """A user's rate this many times over or under the ECB's gets a warning."""
+YEARS_DIFFER = 1.05
+"""So does one this far from its own year's, where it is much nearer to another year's."""
 
 
 class ExchangeRates(Versioned):
@@ -29,7 +31,7 @@ class ExchangeRates(Versioned):
             notes.use("exchange_rate")
             return given
         rate = self._mean(source, target, year, notes)
-        reason = f"{target} per {source}, from the ECB's yearly means ({self.ref})."
+        reason = f"{target} per {source} for {year}, from the ECB's yearly means ({self.ref})."
         notes.assume("exchange_rate", rate, reason)
         return rate
 
@@ -52,16 +54,23 @@ class ExchangeRates(Versioned):
                 return min(gaps)[1]
         return None
 
-    def check_year(self, source: str, target: str, years: tuple[int, int], given: float) -> None:
-        """Refuses a rate that is for the second year, where one for the first is wanted."""
+    def check_year(
+        self, source: str, target: str, years: tuple[int, int], given: float, notes: Notes
+    ) -> None:
+        """Refuses a rate that is plainly for the second year, and warns of one that is likelier so."""
         wanted, other = (self.known(source, target, year) for year in years)
-        if wanted and other and _is_instead(given, wanted, other):
-            raise InvalidInput(
-                f"With index_in wanted, exchange_rate is {target} per {source} in {years[0]}, which "
-                f"the ECB puts at {wanted:.4g}. {given:g} looks like that of {years[1]}. Give the "
-                f"rate of {years[0]}, or leave exchange_rate out.",
-                field="exchange_rate",
-            )
+        if not (wanted and other):
+            return
+        message = (
+            f"With index_in wanted, exchange_rate is {target} per {source} in {years[0]}, which "
+            f"the ECB puts at {wanted:.4g}. {given:g} looks like that of {years[1]}. Give the "
+            f"rate of {years[0]}, or leave exchange_rate out."
+        )
+        if _is_instead(given, wanted, other):
+            raise InvalidInput(message, field="exchange_rate")
+        gap = abs(math.log(given / wanted))
+        if gap > max(math.log(YEARS_DIFFER), 2 * abs(math.log(given / other))):
+            notes.warn("exchange_rate_of_other_year", "exchange_rate", message)
 
     def _mean(self, source: str, target: str, year: int, notes: Notes) -> float:
         tables = {code: self.per_euro.get(code, {}) for code in (source, target) if code != "EUR"}

@@ -32,7 +32,8 @@ class Exchanger:
         """Settles which of several currencies `exchange_rate` is for, before any amount takes it.
 
         `amounts` are the currency and year of each to come. Where the ECB's rates cannot tell, it is
-        for the first, with a warning. None where there is nothing to settle.
+        for the first that the ECB lacks, or else the first, with a warning. None where there is
+        nothing to settle.
         """
         if (given := self._given) is None or self._served or self._reserved:
             return None
@@ -44,7 +45,8 @@ class Exchanger:
         if len(years) < 2:
             return None
         likeliest = self._rates.likeliest_source(years, wanted, given)
-        source, said = likeliest or next(iter(years)), self._of_reserved
+        needy = [one for one, year in years.items() if not self._rates.known(one, wanted, year)]
+        source, said = likeliest or next(iter(needy or years)), self._of_reserved
         taken_as = f"{wanted} per {source}, though amounts are in {listing(sorted(years))}"
         said.assume("exchange_rate", given, f"Taken as {taken_as}.")
         if likeliest is None:

@@ -128,8 +128,8 @@ class Indexer:
             raise InvalidInput(
                 f"There is no built-in index for {currency}, so {from_year} prices cannot be "
                 f"moved to {to_year}. Upload an index and name it in index, or give "
-                f"escalation_rate as the yearly rise of prices in {currency}. Or ask for a currency "
-                "that has an index, with index_in wanted.",
+                f"escalation_rate as the yearly rise of prices in {currency}. Or ask for another "
+                "currency, which has an index, with index_in wanted.",
                 field="index",
                 code="index_unavailable",
             )

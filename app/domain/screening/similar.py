@@ -67,13 +67,17 @@ class Neighbours:
 
     def warn_of_not_indexed(self, notes: Notes) -> None:
         """Of those listed so far whose costs could not be brought to the pricer's money."""
-        if failed := list(self._not_indexed.values()):
-            names, why = [name or "an unnamed project" for name, _ in failed], failed[0][1]
+        by_cause = defaultdict(list)
+        for name, why in self._not_indexed.values():
+            field = why.errors[0].field if why.errors else None
+            by_cause[why.code, field].append((name or "an unnamed project", why.detail))
+        for (_, field), failed in by_cause.items():
+            names, details = zip(*failed, strict=True)
             notes.warn(
                 "similar_cost_not_indexed",
-                why.errors[0].field if why.errors else None,
+                field,
                 f"indexed_cost is null for {listing(names, 3)}, among the similar projects. "
-                f"For {names[0]}: {why.detail}",
+                f"For {names[0]}: {details[0]}",
             )
 
     def _show(self, position: int) -> partial[SimilarProject]:
