@@ -173,7 +173,7 @@ def _answers(url):
 
 @contextmanager
 def own_pooler(cluster, database):
-    """The URL of a PgBouncer in transaction mode, with a few sessions that it hands out in turn."""
+    """The URL and process of a PgBouncer in transaction mode, which hands out a few sessions in turn."""
     program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
     if not program:
         pytest.skip("PgBouncer is not installed.")
@@ -191,6 +191,6 @@ def own_pooler(cluster, database):
             try:
                 url = f"postgresql://postgres@127.0.0.1:{port}/{database}"
                 wait_for(lambda: _answers(url), 20)
-                yield url
+                yield url, pooler
             finally:
                 pooler.kill()

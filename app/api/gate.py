@@ -12,7 +12,13 @@ from urllib.parse import urlsplit
 from fastapi import Request
 
 from app.domain.access import KeyScope, covers
-from app.domain.errors import Forbidden, TooManyRequests, Unauthenticated, Unavailable
+from app.domain.errors import (
+    DatabaseSilent,
+    Forbidden,
+    TooManyRequests,
+    Unauthenticated,
+    Unavailable,
+)
 from app.services.context import Context
 from app.services.keys import CACHE_SECONDS, KeyRing, digest
 
@@ -53,11 +59,24 @@ class SharedWork:
     def __init__(self, work: Callable[[], object]) -> None:
         self._work = work
         self._under_way: asyncio.Future[object] | None = None
+        self._deadline = 0.0
 
     async def __call__(self) -> None:
+        """Raises `DatabaseSilent` once the run has taken too long. It goes on, and is not started twice."""
+        under_way = self.started()
+        try:
+            async with asyncio.timeout_at(self._deadline):
+                await asyncio.shield(under_way)
+        except TimeoutError:
+            raise DatabaseSilent from None
+
+    def started(self) -> asyncio.Future[object]:
         if self._under_way is None or self._under_way.done():
             self._under_way = asyncio.ensure_future(asyncio.to_thread(self._work))
-        await asyncio.shield(self._under_way)
+            # Everyone may have given up by the time that it fails.
+            self._under_way.add_done_callback(lambda run: run.cancelled() or run.exception())
+            self._deadline = asyncio.get_running_loop().time() + DatabaseSilent.AFTER_SECONDS
+        return self._under_way
 
 
 class Gate:
@@ -71,7 +90,11 @@ class Gate:
 
     async def admit(self, request: Request, needed: KeyScope) -> Caller:
         if self._ring.is_stale:
-            await self._refresh()
+            try:
+                await self._refresh()
+            except DatabaseSilent:
+                if self._ring.keys != {}:  # An open service carries on, as when it is cut off.
+                    raise
         if not self._ring.keys:
             self._check_local(request)
             return Caller("loopback", self._context)
@@ -91,7 +114,7 @@ class Gate:
     async def prepare(self) -> None:
         """The first contact with the database, which also migrates it."""
         with suppress(Unavailable):
-            await self._refresh()
+            await asyncio.shield(self._refresh.started())
 
     def _read_store(self) -> None:
         """What requests need of the store, and must not each ask it for."""

@@ -93,6 +93,15 @@ class Unavailable(HydrocostError):
     default_code = "database_unavailable"
 
 
+class DatabaseSilent(Unavailable):
+    """A pooler whose server is lost keeps its clients waiting, and so does a server that hangs."""
+
+    AFTER_SECONDS = 5.0
+
+    def __init__(self) -> None:
+        super().__init__("The database does not answer. Try again in a few seconds.")
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence, with a space before it, that offers the nearest known name, or nothing."""
     by_lowercase = {candidate.lower(): candidate for candidate in known}

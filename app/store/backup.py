@@ -2,9 +2,11 @@
 
 import base64
 import json
+import sqlite3
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
@@ -13,7 +15,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from app.domain.errors import Conflict, InvalidInput
-from app.store.database import SCHEMA_REVISION, Database
+from app.store.database import SCHEMA_REVISION, Database, empty_log
 from app.store.faults import explained
 from app.store.tables import metadata
 
@@ -73,6 +75,10 @@ def back_up(database: Database, path: Path) -> dict[str, int]:
                     counts[table.name] += 1
         manifest = {"format_version": FORMAT_VERSION, "revision": revision, "rows": counts}
         archive.writestr(MANIFEST, json.dumps(manifest, indent=2))
+        if database.is_sqlite:  # The snapshot has kept what was deleted meanwhile in the log.
+            connection.rollback()
+            with suppress(sqlite3.Error):
+                empty_log(connection)
     return counts
 
 

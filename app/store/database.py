@@ -13,7 +13,7 @@ from weakref import WeakValueDictionary
 import sqlalchemy as sa
 from filelock import FileLock
 
-from app.domain.errors import NotFound, Unavailable
+from app.domain.errors import DatabaseSilent, NotFound, Unavailable
 from app.domain.schema import T
 from app.resources import MIGRATIONS
 from app.store.engines import new_engine, parse_url
@@ -47,6 +47,8 @@ class Database:
             isolation_level="AUTOCOMMIT",
         )
         self._wait_seconds = wait_seconds
+        self._unanswered: dict[int, float] = {}
+        """When each thread's glance began, unless one has been answered since."""
         # Writers leave half of the connections to readers.
         self._writers = threading.Semaphore(1 if self.is_sqlite else connections // 2)
         self._lines: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
@@ -60,6 +62,9 @@ class Database:
         if joined := self._writing.get():
             yield joined
             return
+        overdue = time.monotonic() - DatabaseSilent.AFTER_SECONDS
+        if any(began < overdue for began in self._unanswered.copy().values()):
+            raise DatabaseSilent
         with explained():
             self._prepare()
             with self.engine.connect() as connection:
@@ -106,14 +111,23 @@ class Database:
         """One quick read, on a connection that no request's work can take."""
         with explained():
             self._prepare()
+            self._unanswered[threading.get_ident()] = time.monotonic()
             try:
-                with self._glancing.connect() as connection:
-                    return query(connection)
-            except sa.exc.DBAPIError as error:
-                if not error.connection_invalidated:
-                    raise
-            with self._glancing.connect() as connection:  # The kept one had been closed.
+                answer = self._glance(query)
+            finally:
+                self._unanswered.pop(threading.get_ident(), None)
+            self._unanswered.clear()
+            return answer
+
+    def _glance(self, query: Callable[[sa.Connection], T]) -> T:
+        try:
+            with self._glancing.connect() as connection:
                 return query(connection)
+        except sa.exc.DBAPIError as error:
+            if not error.connection_invalidated:
+                raise
+        with self._glancing.connect() as connection:  # The kept one had been closed.
+            return query(connection)
 
     def ping(self) -> None:
         self.glance(lambda connection: connection.scalar(_REVISION))
@@ -136,7 +150,7 @@ class Database:
                     connection.exec_driver_sql(f"SET LOCAL lock_timeout = {milliseconds}")
                 yield connection
             if self.is_sqlite and connection.get_execution_options().get("erasing"):
-                _empty_log(connection)
+                empty_log(connection)
 
     def _line(self, name: str) -> threading.Semaphore:
         with self._joining:
@@ -205,8 +219,8 @@ class Database:
         self._ready = True
 
 
-def _empty_log(connection: sa.Connection) -> None:
-    """Writers wait while this does, so it gives up on a long reader, such as a backup."""
+def empty_log(connection: sa.Connection) -> None:
+    """SQLite's. Writers wait while this does, so it gives up on a long reader, such as a backup."""
     with closing(connection.connection.cursor()) as cursor:
         cursor.execute("PRAGMA busy_timeout = 500")
         cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -19,6 +19,7 @@ _REFUSED = ("25006", "42501", "42P01", "3F000", "SQLITE_NOTADB", "SQLITE_CORRUPT
 _NO_CONNECTION_LEFT = re.compile(
     r"too many (clients|connections)|slots are reserved|no more connec"
 )
+_NOT_ADMITTED = re.compile(r'FATAL: +((database|role) ".*" does not exist|password authentication)')
 _BAD_OPTION = re.compile(r'invalid "?\w+"? value[^\n]*|(invalid integer|bad) value[^\n]*')
 
 log = logging.getLogger(__name__)
@@ -56,6 +57,11 @@ def meaning_of(error: BaseException) -> Unavailable | None:
         return Busy()
     if not code and (option := _BAD_OPTION.search(text)):
         return Unavailable(f"Correct the query of HYDROCOST_DATABASE_URL: {option[0]}.")
+    if not code and _NOT_ADMITTED.search(text):
+        return Unavailable(
+            "The server has no such database or user, or refuses the password. "
+            "Correct HYDROCOST_DATABASE_URL."
+        )
     if code.startswith(_LOST) or (operational and not code):
         return Unavailable("The database cannot be reached. Try again in a few seconds.")
     if operational or code.startswith(_REFUSED):

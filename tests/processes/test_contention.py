@@ -1,5 +1,6 @@
 """Real replicas on a Postgres cluster of our own: locks, poolers and roles."""
 
+import signal
 import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +9,7 @@ from contextlib import contextmanager
 import psycopg
 import pytest
 
-from tests.servers import own_cluster, own_pooler, service, wait_for
+from tests.servers import new_key, own_cluster, own_pooler, service, wait_for
 from tests.support import PLANT, add_projects, ok, refused, start_fit, synthetic_projects, upload
 
 WAITING = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
@@ -77,13 +78,35 @@ def test_an_import_keeps_only_its_own_portfolios_writers_waiting(url):
 
 
 def test_through_pgbouncer_in_transaction_mode(cluster, url):
-    with own_pooler(cluster, url.rsplit("/", 1)[1]) as pooled, service(pooled) as server:
+    with own_pooler(cluster, url.rsplit("/", 1)[1]) as (pooled, _), service(pooled) as server:
         with ThreadPoolExecutor(8) as pool:
             replies = pool.map(lambda n: create(server, f"q{n % 4}", f"k{n}"), range(200))
             assert [reply.status_code for reply in replies] == [201] * 200
         add_projects(server.client, synthetic_projects(12))
         path = start_fit(server.client, terms=[]).headers["location"]
         wait_for(lambda: server.client.get(path).json()["status"] == "succeeded")
+        assert '"level":"error"' not in server.log
+
+
+def test_a_database_that_stops_answering_is_an_outage_and_keeps_nobody_waiting(cluster, url):
+    def estimate(server, **headers):
+        body = {"project": PLANT}
+        return server.client.post("/v1/estimates", json=body, headers=headers, timeout=30)
+
+    with own_pooler(cluster, url.rsplit("/", 1)[1]) as (pooled, pooler), service(pooled) as server:
+        pooler.send_signal(signal.SIGSTOP)
+        refused(server.client.get("/readyz", timeout=30), "does not answer", status=503)
+        ok(estimate(server))
+        for reply in (server.client.get("/v1/projects", timeout=30), create(server, "p")):
+            refused(reply, status=503, code="database_unavailable")
+        pooler.send_signal(signal.SIGCONT)
+        wait_for(lambda: server.client.get("/v1/projects").status_code == 200)
+        key = new_key(url, "estimate")
+        pooler.send_signal(signal.SIGSTOP)
+        wait_for(lambda: estimate(server, **key).status_code == 503)
+        refused(estimate(server), status=503)
+        pooler.send_signal(signal.SIGCONT)
+        wait_for(lambda: estimate(server, **key).status_code == 200)
         assert '"level":"error"' not in server.log
 
 
