@@ -3,11 +3,13 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from anyio.to_thread import current_default_thread_limiter
 from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
+from starlette.requests import ClientDisconnect
 from starlette.types import Message, Receive, Scope, Send
 
 from app.domain.errors import Unavailable
@@ -20,7 +22,8 @@ WRITES = 64
 OTHER_THREADS = 40
 LONG_PAGE = 1000
 STALLED_SECONDS = 30
-"""A client that takes nothing of a streamed reply for this long is cut off, to free its place."""
+"""A client that is this slow over a piece of a streamed reply loses its place, if another wants it."""
+LONGEST_STALL_SECONDS = 600
 
 HEAVY: set[Callable[..., object]] = set()
 
@@ -46,8 +49,15 @@ class Places:
     def __init__(self, count: int, wait_seconds: float, refusal: str) -> None:
         self.count, self._free = count, asyncio.Semaphore(count)
         self._wait_seconds, self._refusal = wait_seconds, refusal
+        self._sending: dict[asyncio.Timeout, float] = {}
+        """The limit of each piece that is being sent, and when it may be brought forward to."""
 
-    async def run(self, work: Callable[[], Awaitable[Response]]) -> Response:
+    async def run(self, request: Request, work: Callable[[], Awaitable[Response]]) -> Response:
+        """The request's body must have been taken in."""
+        if must_wait := self._free.locked():
+            for limit, soonest in self._sending.items():
+                if not limit.expired():
+                    limit.reschedule(soonest)
         try:
             async with asyncio.timeout(self._wait_seconds):
                 await self._free.acquire()
@@ -55,29 +65,40 @@ class Places:
             raise Unavailable(self._refusal, code="busy") from None
         response = None
         try:
+            if must_wait and await request.is_disconnected():
+                raise ClientDisconnect
             response = await work()
         finally:
             if not isinstance(response, StreamingResponse):
                 self._free.release()
         if isinstance(response, StreamingResponse):
-            return _HoldingItsPlace(response, self._free.release)
+            return _HoldingItsPlace(response, self._send, self._free.release)
         return response
+
+    async def _send(self, send: Send, message: Message) -> None:
+        async with asyncio.timeout(LONGEST_STALL_SECONDS) as limit:
+            self._sending[limit] = asyncio.get_running_loop().time() + STALLED_SECONDS
+            try:
+                await send(message)
+            finally:
+                del self._sending[limit]
 
 
 class _HoldingItsPlace(Response):
     """A streamed reply is still at work until its last piece is sent."""
 
-    def __init__(self, streamed: StreamingResponse, release: Callable[[], None]) -> None:
-        self._streamed, self._release = streamed, release
+    def __init__(
+        self,
+        streamed: StreamingResponse,
+        send_in_time: Callable[[Send, Message], Awaitable[None]],
+        release: Callable[[], None],
+    ) -> None:
+        self._streamed, self._send_in_time, self._release = streamed, send_in_time, release
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def sending(message: Message) -> None:
-            async with asyncio.timeout(STALLED_SECONDS):
-                await send(message)
-
         try:
             with suppress(TimeoutError):
-                await self._streamed(scope, receive, sending)
+                await self._streamed(scope, receive, partial(self._send_in_time, send))
         finally:
             self._release()
 

@@ -103,7 +103,7 @@ def _takes(request: Request, method: str) -> bool:
 
 async def _abandoned(_: Request, __: ClientDisconnect) -> Response:
     """Only the access log sees this."""
-    return problem(400, Failure("bad_request", "The body did not arrive whole.", []))
+    return problem(400, Failure("bad_request", "The client left before its request began.", []))
 
 
 def install(app: FastAPI) -> None:

@@ -79,9 +79,9 @@ class GuardedRoute(APIRoute):
                 if schema:
                     await bounded.arrive()
                 if is_heavy or bounded.is_large:
-                    return await load.heavy.run(partial(handler, bounded))
+                    return await load.heavy.run(bounded, partial(handler, bounded))
                 if writes:
-                    return await load.writes.run(partial(handler, bounded))
+                    return await load.writes.run(bounded, partial(handler, bounded))
                 return await handler(bounded)
             finally:
                 bounded.discard()

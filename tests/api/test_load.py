@@ -10,9 +10,11 @@ from datetime import timedelta
 
 import pytest
 import sqlalchemy as sa
+from fastapi import Request
 from fastapi.responses import StreamingResponse
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from starlette.requests import ClientDisconnect
 
 from app.api import bodies, load
 from app.api.parameters import Upload
@@ -81,24 +83,48 @@ def test_heavy_requests_are_bounded_and_light_ones_are_not(sqlite_url, calculati
             ok(client.post(BATCH, json={"portfolio": "p"}))
 
 
-def test_a_client_that_stops_reading_loses_its_place(monkeypatch):
-    monkeypatch.setattr(load, "STALLED_SECONDS", 0.05)
-    places = load.Places(1, 0.01, "full")
+async def never(*_):
+    await asyncio.Event().wait()
 
-    async def streamed():
-        return StreamingResponse(iter([b"a"]))
 
-    async def never(*_):
-        await asyncio.Event().wait()
+async def streamed():
+    return StreamingResponse(iter([b"a"]))
+
+
+def test_a_client_that_stops_reading_loses_its_place_once_another_wants_it(monkeypatch):
+    monkeypatch.setattr(load, "STALLED_SECONDS", 0.01)
+    places, request = load.Places(1, 20, "full"), Request({"type": "http"}, never)
 
     async def twice():
-        reply = await places.run(streamed)
-        with pytest.raises(Exception, match="full"):
-            await places.run(streamed)
-        await reply({"type": "http"}, never, never)
-        await places.run(streamed)
+        reply = await places.run(request, streamed)
+        stalled = asyncio.create_task(reply(request.scope, never, never))
+        await asyncio.sleep(0.1)
+        assert not stalled.done()
+        await places.run(request, streamed)
+        await stalled
 
     asyncio.run(twice())
+
+
+def test_a_waiting_request_whose_client_has_left_is_not_started():
+    places, there = load.Places(1, 20, "full"), Request({"type": "http"}, never)
+
+    async def disconnect():
+        return {"type": "http.disconnect"}
+
+    async def nothing(_):
+        pass
+
+    async def in_turn():
+        first = await places.run(there, streamed)
+        left = asyncio.create_task(places.run(Request({"type": "http"}, disconnect), never))
+        await asyncio.sleep(0)
+        await first(there.scope, never, nothing)
+        with pytest.raises(ClientDisconnect):
+            await asyncio.wait_for(left, 20)
+        await places.run(there, streamed)
+
+    asyncio.run(in_turn())
 
 
 def test_a_keyed_create_calculates_before_it_takes_any_lock(database_url, calculating):
