@@ -71,7 +71,7 @@ def expire(context: Context) -> None:
     with context.database.read() as connection:
         if not replies.any_expired(connection):
             return
-    with context.database.write() as connection:
+    with context.database.erase() as connection:
         replies.delete_expired(connection)
 
 

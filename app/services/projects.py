@@ -14,6 +14,7 @@ from app.domain.project import PARTS, Portfolio, Project, ProjectFilter, StoredP
 from app.domain.schema import Page, Paging
 from app.services.context import Context
 from app.store import projects as store
+from app.store import replies
 from app.store.database import lock
 from app.store.paging import page_of_list
 
@@ -143,6 +144,7 @@ def delete_portfolio(context: Context, name: str) -> None:
     with context.database.erase(_line(name)), changing(context, name) as connection:
         if not store.delete_portfolio(connection, name):
             raise _no_portfolio(connection, name, "portfolio")
+        replies.blank_imports(connection, name)
 
 
 def _change(

@@ -56,6 +56,14 @@ def blank_creation(connection: sa.Connection, identity: str) -> None:
             blank(connection, caller, key)
 
 
+def blank_imports(connection: sa.Connection, portfolio: str) -> None:
+    """The reports of imports into it, which can quote the cells that they could not read."""
+    for caller, key, reply in mentioning(connection, json.dumps(portfolio, ensure_ascii=False)):
+        fields = json.loads(reply)
+        if "dry_run" in fields and fields.get("portfolio") == portfolio:
+            blank(connection, caller, key)
+
+
 def whole_projects(connection: sa.Connection) -> Sequence[Any]:
     """Some of the replies in which release 0.1.0 kept every field of a created project."""
     is_project = _c.reply.like('{"name":%,"external_id":%,"revision":%,"updated_at":"%Z"}')

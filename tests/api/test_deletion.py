@@ -11,6 +11,7 @@ from app.domain.catalog import NEEDS
 from app.domain.schema import REFERENCE_PATTERN
 from app.services import idempotency
 from app.services.catalog import Catalog
+from app.store import backup
 from app.store.tables import idempotent_replies, metadata
 from tests.support import (
     PLANT,
@@ -23,6 +24,7 @@ from tests.support import (
     serving,
     start_fit,
     synthetic_projects,
+    upload,
 )
 
 BASES = "/v1/pumped-storage/cost-bases"
@@ -165,6 +167,38 @@ def test_no_copy_of_confidential_rows_is_left(store, database_url):
     assert ok(store.get("/v1/jobs"))["total"] == 1
     assert ok(store.post("/v1/projects", json=single, headers=key), 201) == first
     assert ok(store.get("/v1/projects?portfolio=p"))["total"] == 0
+
+
+def test_a_keyed_imports_report_goes_with_its_portfolio(store, database_url):
+    def send(portfolio):
+        table, key = "name,capacity_mw\nA,4\nB,about 7177\nC,5\n", {"Idempotency-Key": portfolio[0]}
+        return upload(store, table, headers=key, portfolio=portfolio)
+
+    first, _ = (ok(send(name), 201) for name in ('sør "2"', "p"))
+    delete(store, "/v1/portfolios/p")
+    refused(send("p"), "deleted", status=404)
+    assert ok(send('sør "2"'), 201) == first
+    assert "about 7177" in everything_stored(store, database_url)
+    delete(store, '/v1/portfolios/sør "2"')
+    assert "about 7177" not in everything_stored(store, database_url)
+
+
+def test_a_row_that_is_deleted_during_a_backup_leaves_sqlites_log(
+    sqlite_url, tmp_path, monkeypatch
+):
+    with serving(sqlite_url) as client:
+        add_projects(client, [{"name": "Secret"}])
+        reflected = backup._reflected
+
+        def deleting_meanwhile(connection):
+            tables = reflected(connection)
+            delete(client, "/v1/portfolios/p")
+            assert "Secret" in everything_stored(client, sqlite_url)
+            return tables
+
+        monkeypatch.setattr(backup, "_reflected", deleting_meanwhile)
+        backup.back_up(client.app.state.context.database, tmp_path / "backup.zip")
+        assert "Secret" not in everything_stored(client, sqlite_url)
 
 
 def test_deleting_a_version_takes_only_its_own_job(client):
