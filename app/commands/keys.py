@@ -4,6 +4,7 @@ import typer
 
 from app.commands.common import open_context
 from app.domain.access import SCOPES, KeyRequest, KeyScope
+from app.domain.errors import NotFound
 from app.domain.invalid import validated
 from app.domain.schema import Paging
 
@@ -38,12 +39,18 @@ def create(
 @commands.command("list")
 def list_keys() -> None:
     """List the keys, without their secrets."""
-    from app.commands.terminal import print_table
+    from app.commands.terminal import print_table, say
     from app.files.export import Sheet
     from app.services import keys
 
     context = open_context()
-    found = keys.page(context, Paging(limit=10_000)).items if context.database.revision() else []
+    try:
+        context.database.require_store()
+    except NotFound as missing:  # A new installation has none yet, so that is no failure.
+        say(missing.detail)
+        found = []
+    else:
+        found = keys.page(context, Paging(limit=10_000)).items
     rows = [key.model_dump(mode="json") for key in found]
     names = ["id", "name", "scope", "created_at", "revoked_at"]
     print_table(Sheet.of("keys", names, rows), {name: name for name in names}, ["created_at"])

@@ -1,5 +1,6 @@
 """The database's URL, and pools of connections to it."""
 
+import logging
 import sqlite3
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,21 @@ import sqlalchemy as sa
 from app.domain.errors import InvalidInput, suggestion
 
 POSTGRES_OPTIONS = {"connect_timeout": 5, "keepalives_idle": 10, "tcp_user_timeout": 15_000}
+SQLITE_OPTIONS = (
+    "timeout",
+    "isolation_level",
+    "detect_types",
+    "check_same_thread",
+    "cached_statements",
+)
 SQLITE_PRAGMAS = (
     "journal_mode = WAL",
     "synchronous = FULL",
     "foreign_keys = ON",
     "secure_delete = ON",
 )
+
+log = logging.getLogger(__name__)
 
 
 def parse_url(text: str) -> sa.URL:
@@ -41,6 +51,13 @@ def _checked(url: sa.URL) -> sa.URL:
             if name not in known:
                 hint = suggestion(name, known) or " Remove it."
                 raise InvalidInput(f"HYDROCOST_DATABASE_URL has the unknown option {name}.{hint}")
+    if url.drivername == "sqlite" and "uri" not in url.query:
+        for name in url.query.keys() - set(SQLITE_OPTIONS):
+            hint = suggestion(name, SQLITE_OPTIONS)
+            log.warning(
+                "HYDROCOST_DATABASE_URL has the option %s, which SQLite ignores.%s", name, hint
+            )
+            url = url.difference_update_query([name])
     try:
         url.get_dialect()().create_connect_args(url)
     except (sa.exc.ArgumentError, ValueError, TypeError):

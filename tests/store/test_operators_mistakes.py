@@ -31,9 +31,22 @@ def test_a_mistyped_path_makes_no_store(tmp_path, postgres_url):
     for url in (mistyped, postgres_url):
         assert_refused(command(url, "db", "backup", tmp_path / "store.zip"), "no store at")
         assert_refused(command(url, "keys", "revoke", "a"), "no store at")
-        assert command(url, "keys", "list").exit_code == 0
+        listed = command(url, "keys", "list")
+        assert (listed.exit_code, "no store at" in listed.stderr) == (0, True)
         assert "schema none" in command(url, "db", "status").output
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_mistyped_database_or_folder_is_named_as_such(tmp_path, postgres_url):
+    backup = ("db", "backup", tmp_path / "missing" / "store.zip")
+    assert_refused(command(f"{postgres_url}x", "db", "status"), "no such database")
+    assert_refused(command(postgres_url, *backup), "no folder")
+
+
+def test_an_option_that_sqlite_ignores_gets_one_line(sqlite_url):
+    run = run_command(f"{sqlite_url}?timeot=5", "db", "status")
+    assert (run.returncode, run.stderr.count("\n")) == (0, 1)
+    assert "Did you mean timeout?" in run.stderr
 
 
 def test_a_file_that_is_no_database(tmp_path):

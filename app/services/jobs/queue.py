@@ -23,8 +23,9 @@ MOST_DELETED = 10_000
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """DBOS logs a failed launch with its trace, and then raises it. The runner reports that once."""
-    return not str(record.msg).startswith("DBOS failed to launch")
+    """DBOS logs a trace for a failed launch, which the runner reports once, and in an outage for
+    each poll of its schedules, of which we have none."""
+    return not str(record.msg).startswith(("DBOS failed to launch", "Exception polling schedules"))
 
 
 class Queue:
