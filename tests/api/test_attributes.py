@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.support import PLANT, add_projects, codes, fit, money, ok, refused
+from tests.support import PLANT, add_projects, codes, fit, money, ok, refused, start_fit
 
 
 def plants(name, cheap, dear, **fields):
@@ -43,6 +43,28 @@ def test_a_term_reads_the_attribute_that_it_names(client, name, cheap, dear):
         found = ok(ask(client, capacity_mw=4, county="Nordland", attributes={name: value}))
         assert found["median"] == approx(cost)
     refused(ask(client, capacity_mw=4, county="Agder", gross_head_m=100), name)
+
+
+def test_the_prefix_never_leads_to_a_field(client):
+    add_projects(client, plants("Has_Tunnel", False, True, tunnel_length_m=0))
+    refused(start_fit(client, terms=["log(attributes.capacity_mw)"]), code="unknown_term")
+    fit(client, terms=["log(capacity_mw)", "attributes.has_tunnel"])
+    found = ok(ask(client, capacity_mw=4, attributes={"Has_Tunnel": True}))
+    assert found["median"] == approx(8e7)
+
+
+@pytest.mark.parametrize("name", ["actual_cost", "budget", "partial_cost", "capacity_mw"])
+def test_a_response_reads_the_attribute_that_it_names(client, name):
+    """The attribute is a hundredth of the cost, and the fit lies midway between the two kinds."""
+    own = plants("kind", "A", "B")
+    add_projects(
+        client, [one | {"attributes": {name: one["actual_cost"]["amount"] / 100}} for one in own]
+    )
+    options = {"terms": ["log(capacity_mw)"], "currency": "NOK", "price_year": 2015}
+    fit(client, response={"field": f"attributes.{name}"}, **options)
+    assert ok(ask(client, capacity_mw=4))["median"] == approx(4e5 * 2**0.5)
+    scores = ok(client.post("/v1/models/own/versions/1/scores", json={"portfolio": "p"}))
+    assert "different_cost" not in codes(scores)
 
 
 def test_proposed_terms_tell_an_attribute_from_its_field(client):

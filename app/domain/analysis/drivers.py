@@ -26,7 +26,7 @@ from app.domain.notes import Notes
 from app.domain.prices.conversion import PriceLevels
 from app.domain.project import MONEY_FIELDS, PARTIAL_COST_FIELDS, Project
 from app.domain.schema import Floats, Interval
-from app.domain.variable_names import attribute_variables, find_variable
+from app.domain.variable_names import attribute_names, find_variable, spellings_of
 from app.domain.variables import DERIVED, FIELDS, Variables, report_assumed, report_impossible
 
 USUAL_CATEGORIES = ("region", "county", "owner_type")
@@ -79,11 +79,8 @@ def _trend(
 def _categories(
     projects: list[Project], variables: list[Variables], wanted: list[str]
 ) -> dict[str, list[str | None]]:
-    known = [
-        name
-        for name in (*FIELDS, *DERIVED, *attribute_variables(projects))
-        if name not in MONEY_FIELDS
-    ]
+    fields = [name for name in (*FIELDS, *DERIVED) if name not in MONEY_FIELDS]
+    known = spellings_of(fields, attribute_names(projects))
     columns = {}
     for text in (*USUAL_CATEGORIES, *wanted):
         if (name := find_variable(text, known)) is None:

@@ -20,7 +20,7 @@ from app.domain.fitting.sample import Row, Sample
 from app.domain.notes import Notes
 from app.domain.project import MONEY_FIELDS, Project
 from app.domain.schema import Floats
-from app.domain.variable_names import attribute_variables, find_variable
+from app.domain.variable_names import attribute_names, find_variable, spellings_of
 from app.domain.variables import DERIVED, FIELDS
 
 Rows = NDArray[np.intp]
@@ -93,8 +93,8 @@ class Grouping:
 
 def grouping_variables(projects: list[Project], options: FitOptions) -> list[str]:
     """Those that the options name. From here on they are spelled as the projects spell them."""
-    every = dict.fromkeys([*FIELDS, *DATES, *DERIVED, *attribute_variables(projects)])
-    known = [name for name in every if name not in MONEY_FIELDS]
+    fields = [name for name in (*FIELDS, *DATES, *DERIVED) if name not in MONEY_FIELDS]
+    known = spellings_of(fields, attribute_names(projects))
     for option in options.given(*OPTIONS):
         wanted = getattr(options, option)
         if (name := find_variable(wanted, known)) is None:

@@ -28,7 +28,7 @@ from app.domain.notes import Notes
 from app.domain.prices.conversion import PriceLevels
 from app.domain.project import Project
 from app.domain.schema import Bounds
-from app.domain.variable_names import attribute_variables, find_variable
+from app.domain.variable_names import attribute_names, find_variable, spellings_of
 from app.domain.variables import (
     DERIVED,
     FIELDS,
@@ -45,7 +45,7 @@ def prepare(
     limits.check("max_terms", len(options.terms or ()), "terms", "terms")
     sample = draw_sample(projects, options, levels, notes)
     report_impossible(map(Variables, projects), notes)
-    known = dict.fromkeys([*FIELDS, *DERIVED, *attribute_variables(projects)])
+    known = spellings_of([*FIELDS, *DERIVED], attribute_names(projects))
     require_values(sample, grouping_variables(projects, options))
     barred = (options.target.field, options.random_intercept or "")
     texts = propose(sample, barred, notes) if options.terms is None else options.terms
@@ -68,7 +68,7 @@ def prepare(
         notes.assume("terms", label(data.terms[dependent[-1]]), reason)
         data = _design(sample, terms, inputs, values, grouping, options, limits)
     if options.trend:
-        _mark_trend(data, options.trend)
+        _mark_trend(data, options.trend, known)
     check_design(data, options, choosing)
     check_grouping(data, options)
     notes.add(sample.pricer.notes)
@@ -76,8 +76,8 @@ def prepare(
     return data
 
 
-def _mark_trend(data: Dataset, wanted: str) -> None:
-    name = find_variable(wanted, data.inputs)
+def _mark_trend(data: Dataset, wanted: str, known: dict[str, str]) -> None:
+    name = find_variable(wanted, {text: one for text, one in known.items() if one in data.inputs})
     using = [column.label for column in data.columns if name in column.fields]
     if name is None or using != [name] or data.inputs[name].kind != "number":
         detail = f"trend is a number that is a term as it is, and in no other. {wanted} is not."

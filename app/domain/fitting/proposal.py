@@ -8,7 +8,7 @@ from app.domain.categories import category_key
 from app.domain.errors import listing
 from app.domain.fitting.sample import Sample
 from app.domain.notes import Notes
-from app.domain.variable_names import attribute_variables
+from app.domain.variable_names import attribute_names, variable_of
 
 # In the order that they are worth a place, where the rows are too few for all of them.
 SIZES = (
@@ -28,7 +28,7 @@ MOST_TERMS = 15
 
 def propose(sample: Sample, barred: Collection[str], notes: Notes) -> list[str]:
     """Each term keeps most of the rows complete, and together they leave rows to spare."""
-    attributes = attribute_variables([row.project for row in sample.rows])
+    attributes = list(map(variable_of, attribute_names([row.project for row in sample.rows])))
     complete, terms, columns, numeric = sample.rows, list[str](), 0, []
     for name in (*SIZES[:8], *AS_THEY_ARE, *SIZES[8:], *CATEGORIES, *attributes):
         having = [row for row in complete if row.variables.values.get(name) is not None]

@@ -13,7 +13,13 @@ from app.domain.notes import Notes
 from app.domain.options import given_options, report_unused
 from app.domain.prices.conversion import IndexOptions, PriceLevels
 from app.domain.project import MONEY_FIELDS, Project
-from app.domain.variable_names import attribute_names, find_variable
+from app.domain.variable_names import (
+    FIELD_NAMES,
+    PREFIX,
+    attribute_names,
+    find_variable,
+    spellings_of,
+)
 from app.domain.variables import Variables
 
 COST_FIELDS = (*MONEY_FIELDS, "partial_cost")
@@ -65,11 +71,16 @@ class Sample:
         return str(series.ref) if series else None
 
 
+def recorded_attribute(project: Project, name: str) -> object:
+    attributes = project.attributes
+    return attributes.get(name, attributes.get(name.removeprefix(PREFIX)))
+
+
 def recorded_cost(project: Project, name: str, pricer: Pricer) -> float | None:
     """A money field in the pricer's money, or a numeric attribute, which is taken to be in it."""
     if name in COST_FIELDS:
         return pricer.real(project, name)
-    value = project.attributes.get(name)
+    value = recorded_attribute(project, name)
     return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else None
 
 
@@ -81,7 +92,7 @@ def draw_sample(
     base: tuple[str, str | None] | None = None,
 ) -> Sample:
     """`base` is a base model's currency and its index, which costs in that currency follow."""
-    known = [*COST_FIELDS, *attribute_names(projects)]
+    known = spellings_of(COST_FIELDS, attribute_names(projects), FIELD_NAMES.union(COST_FIELDS))
     if (name := find_variable(options.target.field, known)) is None:
         wanted = options.target.field
         detail = f"{wanted} is no money field or attribute.{suggestion(wanted, known)}"

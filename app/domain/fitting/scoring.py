@@ -12,7 +12,7 @@ from app.domain.errors import InvalidInput, MissingInput
 from app.domain.fitting.accuracy import accuracy_of
 from app.domain.fitting.reports import Score, ScoredRow
 from app.domain.fitting.request import ScoreRequest
-from app.domain.fitting.sample import COST_FIELDS, recorded_cost
+from app.domain.fitting.sample import COST_FIELDS, recorded_attribute, recorded_cost
 from app.domain.notes import Notes, commonest
 from app.domain.options import given_options, report_unused
 from app.domain.project import Project
@@ -20,7 +20,7 @@ from app.domain.project import Project
 
 def _cost_field(artifact: Artifact, projects: list[Project], notes: Notes) -> str:
     field = artifact.response.field
-    if field in COST_FIELDS or any(field in project.attributes for project in projects):
+    if field in COST_FIELDS or any(recorded_attribute(one, field) is not None for one in projects):
         return field
     message = (
         f"No project has {field}, so actual_cost was used. The model covers: {artifact.covers}"

@@ -1,7 +1,7 @@
 """The closed grammar of terms. It is parsed here, so no user's text reaches a formula library."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Mapping
 
 from app.domain.costing.design import TRANSFORMS, Factor
 from app.domain.errors import InvalidInput, suggestion
@@ -23,7 +23,7 @@ def identity(term: Term) -> frozenset[str]:
     return frozenset(factor.label for factor in term)
 
 
-def _factor(text: str, known: Collection[str]) -> Factor | None:
+def _factor(text: str, known: Mapping[str, str]) -> Factor | None:
     if name := find_variable(text.strip(), known):
         return Factor(field=name)
     call = _CALL.fullmatch(text.strip())
@@ -33,7 +33,7 @@ def _factor(text: str, known: Collection[str]) -> Factor | None:
     return None
 
 
-def _factors(text: str, known: Collection[str], most: int) -> Term | None:
+def _factors(text: str, known: Mapping[str, str], most: int) -> Term | None:
     """An attribute's name may itself hold a colon or brackets, so every split is tried."""
     if factor := _factor(text, known):
         return (factor,)
@@ -44,7 +44,7 @@ def _factors(text: str, known: Collection[str], most: int) -> Term | None:
     return None
 
 
-def parse_terms(texts: list[str], known: Collection[str]) -> list[Term]:
+def parse_terms(texts: list[str], known: Mapping[str, str]) -> list[Term]:
     terms: list[Term] = []
     for position, text in enumerate(texts):
         field = f"terms.{position}"
