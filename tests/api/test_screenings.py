@@ -210,11 +210,11 @@ def test_the_workbook_gives_each_cause_of_a_warning_its_own_number(client):
     turkish |= {"transmission_line_km": 4.5, "flood_100y_m3s": 1001}
     projects = [
         {"name": "Rupees", "capacity_mw": 4, "budget": money(5e8, 2020, "NPR")},
-        {"name": "Rupees too", "capacity_mw": 5, "budget": money(5e8, 2021, "NPR")},
+        {"name": "Rupees too", "capacity_mw": 5, "budget": money(5e8, 2021, "PKR")},
         turkish | {"name": "Take-off", "budget": money(2e8, 2008, "TRY")},
     ]
     add_projects(client, projects)
-    request = {"portfolio": "p", "rank_by": "cost"} | EUROS
+    request = {"portfolio": "p", "rank_by": "cost", "fallback": True} | EUROS
     path = f"/v1/screenings/{ok(client.post('/v1/screenings', json=request), 201)['id']}"
     book = openpyxl.load_workbook(io.BytesIO(client.get(f"{path}?format=xlsx").content))
     notes = {line[0]: line[2] for line in book["Notes"].values}
@@ -222,8 +222,11 @@ def test_the_workbook_gives_each_cause_of_a_warning_its_own_number(client):
     numbers = {line[1]: line[headers.index("Warnings")] for line in lines}
     said = {name: " ".join(notes[n] for n in own.split(", ")) for name, own in numbers.items()}
     assert numbers["Rupees"] == numbers["Rupees too"]
+    assert [line[0] for line in book["Notes"].values if "fallback had no" in str(line[2])] == [
+        "The screening"
+    ]
     for name, text in said.items():
-        assert ("no ECB rate from NPR" in text) == (name != "Take-off")
+        assert ("no ECB rate from" in text) == (name != "Take-off")
         assert ("covers less than a budget" in text) == (name == "Take-off")
     for row in csv_rows(client.get(f"{path}?format=csv").text):
         assert row["warnings"].count("budget_not_checked") == 1
