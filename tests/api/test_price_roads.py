@@ -349,12 +349,43 @@ def test_a_rate_that_is_near_no_ecb_rate_serves_the_currency_that_has_none(clien
     assert costs == {"EUR": None, "PKR": approx(22.2e6)}
 
 
-@pytest.mark.parametrize(("rate", "warned"), [(0.0853, True), (0.09, True), (0.11, False)])
-def test_a_rate_that_is_likelier_of_the_wanted_year_is_warned_of(api, rate, warned):
+@pytest.mark.parametrize(
+    ("road", "rate", "warned"),
+    [
+        *(("wanted", 0.0853, True), ("wanted", 0.09, True), ("wanted", 0.11, False)),
+        *(("own", 0.1117, True), ("own", 0.09, False), ("own", 0.07, False)),
+    ],
+)
+def test_a_rate_that_is_likelier_of_the_other_year_is_warned_of(api, road, rate, warned):
     """The ECB's means are 0.1117 euros to the krone in 2015, and 0.0853 in 2025."""
-    options = {"currency": "EUR", "price_year": 2025, "index_in": "wanted", "exchange_rate": rate}
+    options = {"currency": "EUR", "price_year": 2025, "index_in": road, "exchange_rate": rate}
     found = estimate(api, MIXED["NO"], **options)
     assert ("exchange_rate_of_other_year" in codes(found)) == warned
+
+
+@pytest.mark.parametrize("year", [2008, 2020])
+def test_the_other_roads_figure_holds_where_the_rate_never_met_the_budget(api, year):
+    project = {"capacity_mw": 4, "budget": money(5e6, year, "EUR")}
+    euros = {"currency": "EUR", "price_year": 2025}
+    plain, rated = (
+        estimate(api, project, index_in="wanted", **euros, **rate)
+        for rate in ({}, {"exchange_rate": 0.11})
+    )
+    assert rated["median"] == approx(plain["median"])
+    assert message(rated, "roads_differ") == message(plain, "roads_differ")
+
+
+def test_a_budgets_other_road_is_said_to_be_the_budgets(api):
+    project = MIXED["BR"] | {"budget": money(2e7, 2010, "EUR")}
+    request = {"project": project, "currency": "EUR", "price_year": 2025}
+    found = ok(api.post("/v1/estimates/distribution", json=request))
+    assert message(found, "roads_differ").startswith("For the budget: ")
+
+
+def test_a_later_years_rate_is_said_to_be_of_the_latest_mean(api):
+    found = estimate(api, MIXED["NO"], currency="EUR", price_year=2030)
+    (rate,) = (one for one in found["assumptions"] if one["field"] == "exchange_rate")
+    assert "for 2025" in rate["reason"]
 
 
 def test_a_budget_that_disagrees_comes_with_how_it_was_exchanged(api):

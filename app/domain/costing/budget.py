@@ -1,10 +1,11 @@
 """A project's own budget, against an estimate that did not see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from app.domain.costing.estimate import Estimate
 from app.domain.notes import Notes, Notice, figure
+from app.domain.prices.conversion import ROADS_DIFFER
 from app.domain.schema import Interval
 from app.domain.versioned import VersionRef
 
@@ -26,6 +27,12 @@ class RestatedBudget:
     amount: float | None
     check: BudgetCheck | None
     notes: Notes
+
+    def say_whose_roads(self) -> None:
+        """The warning stands beside the estimate's, which may be the same on both roads."""
+        for at, one in enumerate(self.notes.warnings):
+            if one.code == ROADS_DIFFER:
+                self.notes.warnings[at] = replace(one, message=f"For the budget: {one.message}")
 
     def explain_in(self, notes: Notes) -> None:
         """Adds what was said of the budget itself, but for what the notes have."""

@@ -163,6 +163,7 @@ class Estimator:
                 budget.amount = self.levels.value(
                     local, target, head, "budget", budget.notes, artifact.index
                 )
+            budget.say_whose_roads()
             if costing.model.is_partial:
                 raise InvalidInput(f"{artifact.name} covers less than a budget does.")
             if "budget" in costing.model.fields:
@@ -222,9 +223,7 @@ class Estimator:
         prediction.distribution.multiplier *= conversion.adjustment.factor
         years, other_road = conversion.proxy_years, conversion.other_road
         if elasticities := prediction.elasticities:
-            shares = [
-                (values[name].price_year, share) for name, share in elasticities if values[name]
-            ]
+            shares = [(values[name], share) for name, share in elasticities if values[name]]
             years, other_road = net_move(
                 self.levels, conversion, target, shares, values["gross_head_m"], artifact.index
             )

@@ -9,6 +9,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.domain.errors import InvalidInput
+from app.domain.money import Money
 from app.domain.notes import Notes, Notice
 from app.domain.prices.consumer_prices import index_error_sd
 from app.domain.prices.conversion import Conversion, PriceLevels
@@ -38,21 +39,26 @@ def net_move(
     levels: PriceLevels,
     conversion: Conversion,
     target: tuple[str, int],
-    shares: list[tuple[int, float]],
+    shares: list[tuple[Money, float]],
     head_m: float | None,
     index: str | None,
 ) -> tuple[float, float]:
     """The years on a proxy, and what the other road between currencies would multiply the cost by.
 
-    `shares` are the price year of each amount that the model read, such as a budget, and the
+    `shares` are each amount that the model read, such as a budget, and the
     cost's elasticity to it. That share of the cost moves from the amount's year, not the model's.
     """
     years, ratio = conversion.proxy_years, conversion.other_road
-    for year, share in shares:
-        with suppress(InvalidInput):
-            own = levels.convert((conversion.adjustment.from_currency, year), target, head_m, index)
-            years = years + share * (own.proxy_years - conversion.proxy_years)
-            ratio = ratio * math.pow(own.other_road / conversion.other_road, share)
+    home = conversion.adjustment.from_currency
+    for money, share in shares:
+        # An amount that is exchanged first, and not from the model's currency, never met its rate.
+        apart = money.currency != home and levels.exchanger.goes_first(home, target[0])
+        for road in (levels.at_ecb_rates, levels) if apart else (levels,):
+            with suppress(InvalidInput):
+                own = road.convert((home, money.price_year), target, head_m, index)
+                years = years + share * (own.proxy_years - conversion.proxy_years)
+                ratio = ratio * math.pow(own.other_road / conversion.other_road, share)
+                break
     return years, ratio
 
 

@@ -5,6 +5,7 @@ There are two roads: index in the money's own currency and then exchange, or the
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -178,8 +179,8 @@ class PriceLevels:
             growth = self._indexer.grow(indexed_in, years, high_head, index, fields, notes)
         rate = self.exchanger.rate(currency, to_currency, from_year if first else to_year, notes)
         if from_year != to_year:
-            if first and "exchange_rate" in notes.used:
-                self._rates.check_year(currency, to_currency, (from_year, to_year), rate, notes)
+            if "exchange_rate" in notes.used:
+                self._rates.check_year((currency, from_year), target, first, rate, notes)
             cause = "escalation_rate" if "escalation_rate" in notes.used else "index"
             after = 1.0 if first else rate
             check_proportion(
@@ -210,6 +211,11 @@ class PriceLevels:
     def built_in(self, options: IndexOptions) -> "PriceLevels":
         """The same indices and rates, under other options."""
         return PriceLevels(options, self.series, self._find_built_in, self._rates)
+
+    @cached_property
+    def at_ecb_rates(self) -> "PriceLevels":
+        """Without the request's `exchange_rate`."""
+        return self.built_in(self._options.model_copy(update={"exchange_rate": None}))
 
     def roads_differ(
         self, currency: str, target: tuple[str, int], ratio: float, amount: float | None = None

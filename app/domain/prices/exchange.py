@@ -11,7 +11,7 @@ from app.domain.versioned import Versioned
 
 SUSPECT_RATIO = 1.5
 """A user's rate this many times over or under the ECB's gets a warning."""
-YEARS_DIFFER = 1.05
+YEARS_DIFFER = 1.1
 """So does one this far from its own year's, where it is much nearer to another year's."""
 
 
@@ -31,7 +31,8 @@ class ExchangeRates(Versioned):
             notes.use("exchange_rate")
             return given
         rate = self._mean(source, target, year, notes)
-        reason = f"{target} per {source} for {year}, from the ECB's yearly means ({self.ref})."
+        used = self.year_of_mean(source, target, year)
+        reason = f"{target} per {source} for {used}, from the ECB's yearly means ({self.ref})."
         notes.assume("exchange_rate", rate, reason)
         return rate
 
@@ -55,26 +56,37 @@ class ExchangeRates(Versioned):
         return None
 
     def check_year(
-        self, source: str, target: str, years: tuple[int, int], given: float, notes: Notes
+        self,
+        source: tuple[str, int],
+        target: tuple[str, int],
+        first: bool,
+        given: float,
+        notes: Notes,
     ) -> None:
-        """Refuses a rate that is plainly for the second year, and warns of one that is likelier so."""
-        wanted, other = (self.known(source, target, year) for year in years)
-        if not (wanted and other):
+        """Of a rate that suits the wrong one of two years. Exchanging `first` takes the source's."""
+        year, wrong = (source[1], target[1]) if first else (target[1], source[1])
+        right, other = (self.known(source[0], target[0], one) for one in (year, wrong))
+        if not (right and other):
             return
         message = (
-            f"With index_in wanted, exchange_rate is {target} per {source} in {years[0]}, which "
-            f"the ECB puts at {wanted:.4g}. {given:g} looks like that of {years[1]}. Give the "
-            f"rate of {years[0]}, or leave exchange_rate out."
+            f"With index_in {'wanted' if first else 'own'}, exchange_rate is {target[0]} per "
+            f"{source[0]} in {year}, which the ECB puts at {right:.4g}. {given:g} looks like that "
+            f"of {wrong}. Give the rate of {year}, or leave exchange_rate out."
         )
-        if _is_instead(given, wanted, other):
+        if first and _is_instead(given, right, other):
             raise InvalidInput(message, field="exchange_rate")
-        gap = abs(math.log(given / wanted))
-        if gap > max(math.log(YEARS_DIFFER), 2 * abs(math.log(given / other))):
+        gap, is_past = abs(math.log(given / right)), year <= self.last_year
+        if is_past and gap > max(math.log(YEARS_DIFFER), 3 * abs(math.log(given / other))):
             notes.warn("exchange_rate_of_other_year", "exchange_rate", message)
+
+    def year_of_mean(self, source: str, target: str, year: int) -> int:
+        """That year, or the latest that has a mean."""
+        tables = (self.per_euro.get(code, {}) for code in (source, target))
+        return min(year, *(max(table, default=year) for table in tables))
 
     def _mean(self, source: str, target: str, year: int, notes: Notes) -> float:
         tables = {code: self.per_euro.get(code, {}) for code in (source, target) if code != "EUR"}
-        used = min(year, *(max(table, default=year) for table in tables.values()))
+        used = self.year_of_mean(source, target, year)
         for code, table in tables.items():
             if used not in table:
                 raise InvalidInput(

@@ -125,7 +125,7 @@ class Exchanger:
             rate = self._rates.rate(money.currency, currency, year, None, own)
             reason = (
                 f"In {currency}, at the ECB's mean of {rate:.6g} per {money.currency} "
-                f"for {year}, before indexing."
+                f"for {self._rates.year_of_mean(money.currency, currency, year)}, before indexing."
             )
             usual = self._rates.known(currency, money.currency, to_year)
             if given and usual and abs(given / usual - 1) > RATES_AGREE:
