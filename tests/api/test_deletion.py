@@ -183,6 +183,12 @@ def test_a_keyed_imports_report_goes_with_its_portfolio(store, database_url):
     assert "about 7177" not in everything_stored(store, database_url)
 
 
+def test_a_keyed_dry_run_leaves_nothing(store, database_url):
+    sent = {"headers": {"Idempotency-Key": "k"}, "dry_run": True}
+    assert "Secret" in str(ok(upload(store, "name,capacity_mw\nSecret,4\n", **sent), 201))
+    assert "Secret" not in everything_stored(store, database_url)
+
+
 def test_a_row_that_is_deleted_during_a_backup_leaves_sqlites_log(
     sqlite_url, tmp_path, monkeypatch
 ):

@@ -169,6 +169,9 @@ def import_projects(
     upload: Annotated[ProjectUpload, multipart()], context: Writing, once: Once
 ) -> ImportReport:
     """Store a file's good rows, and report the rest. Importing it again makes no duplicates."""
-    return once(
-        upload, ImportReport, lambda: imports.import_projects(context, upload.content(), upload)
-    )
+
+    def run() -> ImportReport:
+        return imports.import_projects(context, upload.content(), upload)
+
+    # A dry run stores nothing, and its report quotes the file, so that is not kept either.
+    return run() if upload.dry_run else once(upload, ImportReport, run)
