@@ -2,6 +2,7 @@
 
 import asyncio
 import ipaddress
+import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,6 +25,8 @@ from app.services.keys import CACHE_SECONDS, KeyRing, digest
 
 WATCH_SECONDS = CACHE_SECONDS * 0.8
 PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
@@ -59,7 +62,7 @@ class SharedWork:
     def __init__(self, work: Callable[[], object]) -> None:
         self._work = work
         self._under_way: asyncio.Future[object] | None = None
-        self._deadline = 0.0
+        self._deadline, self._is_overdue = 0.0, False
 
     async def __call__(self) -> None:
         """Raises `DatabaseSilent` once the run has taken too long. It goes on, and is not started twice."""
@@ -68,6 +71,9 @@ class SharedWork:
             async with asyncio.timeout_at(self._deadline):
                 await asyncio.shield(under_way)
         except TimeoutError:
+            if not self._is_overdue:
+                self._is_overdue = True
+                log.warning("database unavailable: it does not answer, or its pooler is full")
             raise DatabaseSilent from None
 
     def started(self) -> asyncio.Future[object]:
@@ -76,6 +82,7 @@ class SharedWork:
             # Everyone may have given up by the time that it fails.
             self._under_way.add_done_callback(lambda run: run.cancelled() or run.exception())
             self._deadline = asyncio.get_running_loop().time() + DatabaseSilent.AFTER_SECONDS
+            self._is_overdue = False
         return self._under_way
 
 
@@ -112,9 +119,13 @@ class Gate:
         return Caller(key.id, context, key.scope)
 
     async def prepare(self) -> None:
-        """The first contact with the database, which also migrates it."""
+        """The first contact with the database, which also migrates it. Only that is waited out."""
         with suppress(Unavailable):
-            await asyncio.shield(self._refresh.started())
+            try:
+                await self._refresh()
+            except DatabaseSilent:
+                if self._context.database.is_migrating:
+                    await asyncio.shield(self._refresh.started())
 
     def _read_store(self) -> None:
         """What requests need of the store, and must not each ask it for."""

@@ -58,6 +58,8 @@ class Places:
             for limit, soonest in self._sending.items():
                 if not limit.expired():
                     limit.reschedule(soonest)
+            # After a large body the server reads no more, and so sees no close, until it is asked.
+            await request.is_disconnected()
         try:
             async with asyncio.timeout(self._wait_seconds):
                 await self._free.acquire()

@@ -62,9 +62,7 @@ class Database:
         if joined := self._writing.get():
             yield joined
             return
-        overdue = time.monotonic() - DatabaseSilent.AFTER_SECONDS
-        if any(began < overdue for began in self._unanswered.copy().values()):
-            raise DatabaseSilent
+        self._refuse_if_silent()
         with explained():
             self._prepare()
             with self.engine.connect() as connection:
@@ -129,11 +127,21 @@ class Database:
         with self._glancing.connect() as connection:  # The kept one had been closed.
             return query(connection)
 
+    def _refuse_if_silent(self) -> None:
+        overdue = time.monotonic() - DatabaseSilent.AFTER_SECONDS
+        if any(began < overdue for began in self._unanswered.copy().values()):
+            raise DatabaseSilent
+
+    @property
+    def is_migrating(self) -> bool:
+        return self._preparing.locked()
+
     def ping(self) -> None:
         self.glance(lambda connection: connection.scalar(_REVISION))
 
     @contextmanager
     def _transaction(self, line: str | None) -> Iterator[sa.Connection]:
+        self._refuse_if_silent()
         deadline = time.monotonic() + self._wait_seconds
         with ExitStack() as stack:
             for turn in (*([self._line(line)] if line else []), self._writers):

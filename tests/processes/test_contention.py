@@ -6,10 +6,21 @@ import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+import httpx2
 import psycopg
 import pytest
 
-from tests.servers import new_key, own_cluster, own_pooler, service, wait_for
+from tests.servers import (
+    HYDROCOST,
+    Server,
+    environment,
+    new_key,
+    own_cluster,
+    own_pooler,
+    run_command,
+    service,
+    wait_for,
+)
 from tests.support import PLANT, add_projects, ok, refused, start_fit, synthetic_projects, upload
 
 WAITING = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
@@ -108,6 +119,25 @@ def test_a_database_that_stops_answering_is_an_outage_and_keeps_nobody_waiting(c
         pooler.send_signal(signal.SIGCONT)
         wait_for(lambda: estimate(server, **key).status_code == 200)
         assert '"level":"error"' not in server.log
+
+
+def test_the_service_starts_and_stops_while_the_database_keeps_it_waiting(url):
+    run_command(url, "db", "upgrade")
+    with psycopg.connect(url) as holder:
+        holder.execute("LOCK TABLE alembic_version")
+        with Server([*HYDROCOST, "serve", "--port"], environment(url), ready="/healthz") as server:
+            refused(server.client.get("/v1/projects"), "does not answer", status=503)
+            server.process.terminate()
+            server.process.wait(20)
+
+
+def test_an_upload_whose_client_left_while_it_waited_is_not_stored(url):
+    table = "name\n" + "".join(f"Made-up {n}\n" for n in range(30_000))
+    with service(url, max_heavy_requests=1) as server, ThreadPoolExecutor(1) as pool:
+        with import_under_way(server, url, pool), pytest.raises(httpx2.ReadTimeout):
+            server.client.post("/v1/imports", files={"file": table.encode()}, timeout=1)
+        wait_for(lambda: server.log.count('"route":"/v1/imports"') == 3)
+        assert ok(server.client.get("/v1/projects"))["total"] == 2
 
 
 def test_an_import_that_names_more_portfolios_than_postgres_has_locks(url):
