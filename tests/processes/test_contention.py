@@ -5,6 +5,7 @@ import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from http.client import HTTPConnection
 
 import httpx2
 import psycopg
@@ -132,11 +133,22 @@ def test_the_service_starts_and_stops_while_the_database_keeps_it_waiting(url):
 
 
 def test_an_upload_whose_client_left_while_it_waited_is_not_stored(url):
-    table = "name\n" + "".join(f"Made-up {n}\n" for n in range(30_000))
+    sizes = (10, 10_000, 30_000)
+
+    def waiting(server, rows):
+        table = "name\n" + "".join(f"Made-up {n}\n" for n in range(rows))
+        form = httpx2.Request("POST", server.url, files={"file": table.encode()})
+        connection = HTTPConnection("127.0.0.1", server.port)
+        connection.request("POST", "/v1/imports", form.read(), form.headers)
+        time.sleep(0.1)
+        return connection
+
     with service(url, max_heavy_requests=1) as server, ThreadPoolExecutor(1) as pool:
-        with import_under_way(server, url, pool), pytest.raises(httpx2.ReadTimeout):
-            server.client.post("/v1/imports", files={"file": table.encode()}, timeout=1)
-        wait_for(lambda: server.log.count('"route":"/v1/imports"') == 3)
+        with import_under_way(server, url, pool):
+            for connection in [waiting(server, rows) for rows in sizes]:
+                connection.close()
+            ok(server.client.get("/v1/portfolios"))
+        wait_for(lambda: server.log.count('"route":"/v1/imports"') == 2 + len(sizes))
         assert ok(server.client.get("/v1/projects"))["total"] == 2
 
 
