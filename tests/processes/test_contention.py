@@ -133,11 +133,14 @@ def test_the_service_starts_and_stops_while_the_database_keeps_it_waiting(url):
 
 
 def test_an_upload_whose_client_left_while_it_waited_is_not_stored(url):
-    sizes = (10, 10_000, 30_000)
+    """Whether the server still reads from the socket depends on the size of the body's last piece."""
+    sizes = (10, *range(6_000, 30_000, 4_000))
 
     def waiting(server, rows):
         table = "name\n" + "".join(f"Made-up {n}\n" for n in range(rows))
-        form = httpx2.Request("POST", server.url, files={"file": table.encode()})
+        form = httpx2.Request(
+            "POST", server.url, data={"portfolio": "left"}, files={"file": table.encode()}
+        )
         connection = HTTPConnection("127.0.0.1", server.port)
         connection.request("POST", "/v1/imports", form.read(), form.headers)
         time.sleep(0.1)
