@@ -62,13 +62,16 @@ class SharedWork:
     def __init__(self, work: Callable[[], object]) -> None:
         self._work = work
         self._under_way: asyncio.Future[object] | None = None
-        self._deadline, self._is_overdue = 0.0, False
+        self._began, self._is_overdue = 0.0, False
 
     async def __call__(self) -> None:
-        """Raises `DatabaseSilent` once the run has taken too long. It goes on, and is not started twice."""
-        under_way = self.started()
+        await asyncio.shield(self._started())
+
+    async def promptly(self) -> None:
+        """For a read of the database. A run that is overdue goes on, and is not started twice."""
+        under_way = self._started()
         try:
-            async with asyncio.timeout_at(self._deadline):
+            async with asyncio.timeout_at(self._began + DatabaseSilent.AFTER_SECONDS):
                 await asyncio.shield(under_way)
         except TimeoutError:
             if not self._is_overdue:
@@ -76,13 +79,12 @@ class SharedWork:
                 log.warning("database unavailable: it does not answer, or its pooler is full")
             raise DatabaseSilent from None
 
-    def started(self) -> asyncio.Future[object]:
+    def _started(self) -> asyncio.Future[object]:
         if self._under_way is None or self._under_way.done():
             self._under_way = asyncio.ensure_future(asyncio.to_thread(self._work))
             # Everyone may have given up by the time that it fails.
             self._under_way.add_done_callback(lambda run: run.cancelled() or run.exception())
-            self._deadline = asyncio.get_running_loop().time() + DatabaseSilent.AFTER_SECONDS
-            self._is_overdue = False
+            self._began, self._is_overdue = asyncio.get_running_loop().time(), False
         return self._under_way
 
 
@@ -91,14 +93,14 @@ class Gate:
         self._context, self._stateless = context, context.stateless()
         self._ring = KeyRing(context)
         self._refresh = SharedWork(self._read_store)
-        self.ping = SharedWork(context.database.ping)
+        self.ping = SharedWork(context.database.ping).promptly
         self._minute = 0
         self._requests: dict[str, int] = {}
 
     async def admit(self, request: Request, needed: KeyScope) -> Caller:
         if self._ring.is_stale:
             try:
-                await self._refresh()
+                await self._refresh.promptly()
             except DatabaseSilent:
                 if self._ring.keys != {}:  # An open service carries on, as when it is cut off.
                     raise
@@ -122,10 +124,10 @@ class Gate:
         """The first contact with the database, which also migrates it. Only that is waited out."""
         with suppress(Unavailable):
             try:
-                await self._refresh()
+                await self._refresh.promptly()
             except DatabaseSilent:
                 if self._context.database.is_migrating:
-                    await asyncio.shield(self._refresh.started())
+                    await self._refresh()
 
     def _read_store(self) -> None:
         """What requests need of the store, and must not each ask it for."""

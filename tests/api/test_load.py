@@ -20,7 +20,7 @@ from app.api import bodies, load
 from app.api.parameters import Upload
 from app.domain.costing.artifact import Artifact
 from app.domain.costing.estimate import BatchRequest
-from app.domain.errors import InvalidInput
+from app.domain.errors import DatabaseSilent, InvalidInput
 from app.domain.first_errors import _validator, validated_briefly
 from app.domain.invalid import validated
 from app.services import screenings
@@ -125,6 +125,11 @@ def test_a_waiting_request_whose_client_has_left_is_not_started():
         await places.run(there, streamed)
 
     asyncio.run(in_turn())
+
+
+def test_a_slow_build_of_the_openapi_document_is_no_outage(client, monkeypatch):
+    monkeypatch.setattr(DatabaseSilent, "AFTER_SECONDS", 0)
+    assert "/v1/estimates" in ok(client.get("/openapi.json"))["paths"]
 
 
 def test_a_keyed_create_calculates_before_it_takes_any_lock(database_url, calculating):
