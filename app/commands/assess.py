@@ -32,15 +32,15 @@ def assess(
     ] = None,
 ) -> None:
     """Assess one project from river to return. Needs no server, and stores nothing without save."""
-    from app.commands import terminal
+    from app.commands import printing, terminal
     from app.domain.notes import Notes
     from app.files.assessment.documents import document
     from app.files.assessment.project_file import read_project_file
     from app.services import assessments
 
     formats = {path: _format_of(path, output_format, file) for path in output or ()}
-    if output_format == "xlsx" and not formats:
-        raise InvalidInput("A workbook needs a file. Give --output.")
+    for target in tuple(formats) or (None,):
+        printing.check_output(output_format, target)
     context, notes = common.open_context(), Notes()
     request = read_project_file(
         common.content_of(file),

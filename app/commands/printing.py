@@ -74,15 +74,17 @@ def write_result(
         sys.stdout.buffer.write(content)
 
 
-def chosen_format(output_format: str, output: Path | None) -> str:
-    """A file's ending chooses the format, unless --format does.
-
-    Ask before the work, as it refuses an output that could not be written.
-    """
+def check_output(output_format: str, output: Path | None) -> None:
+    """Before the work: refuses an output that could not be written."""
     if output_format == "xlsx" and output is None:
         raise InvalidInput("A workbook needs a file. Give --output.")
     if output and not output.parent.is_dir():
         raise InvalidInput(f"There is no folder {output.parent}. Make it, or change --output.")
+
+
+def chosen_format(output_format: str, output: Path | None) -> str:
+    """A file's ending chooses the format, unless --format does. It checks the output too."""
+    check_output(output_format, output)
     if output is None or output_format != "table":
         return output_format
     return ending if (ending := output.suffix[1:].lower()) in ("json", "xlsx") else "csv"

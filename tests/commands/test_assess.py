@@ -71,6 +71,7 @@ def test_a_toml_file_with_flows_and_prices_is_saved(tmp_path, sqlite_url, monkey
         (b'{"production": {"flow_file": {"path": "a", "units": "l/s"}}}', [], "unit"),
         (b'{"production": {"flow_file": "a", "first_day": "2001-01-01"}}', [], "leave out"),
         (b"{}", ["--format=xlsx"], "--output"),
+        (b"{}", ["--output=missing/memo.html"], "no folder"),
         (b"{}", ["--output=memo.pdf"], ".html"),
         (b"{}", ["--output=p.json"], "the project file itself"),
     ],
