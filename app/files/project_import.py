@@ -202,8 +202,9 @@ class _Builder:
         """A column of fuels stays an attribute, and sets the technology where that is not hydro."""
         stated = fields.pop("technology", "")
         if not is_missing(stated):
-            fields["technology"] = OTHER if stated == OTHER else technology_of(stated)
-            if fields["technology"] not in ("hydro", "wind", stated):
+            is_other = squash(stated) == OTHER
+            fields["technology"] = OTHER if is_other else technology_of(stated)
+            if not is_other and fields["technology"] not in ("hydro", "wind", stated):
                 raise RowError(
                     "technology",
                     f'"{stated[:60]}" is not ordinary hydropower or wind power. Write hydro, wind '

@@ -228,3 +228,8 @@ def test_mapping_a_column_in_a_second_import_makes_no_duplicates(client):
     )
     assert (report["updated"], report["created"]) == (1, 1)
     assert stored(client)[0] == {"name": "A", "capacity_mw": 1.5}
+
+
+def test_a_technology_is_read_in_any_letter_case(client):
+    ok(upload(client, "name,capacity_mw,technology\nA,5,Other\nB,5,OTHER\nC,5,Wind\n"), 201)
+    assert [one["technology"] for one in stored(client)] == ["other", "other", "wind"]
