@@ -11,13 +11,14 @@ from app.domain.imports import SkippedRow, TableOptions
 from app.domain.limits import Limits
 from app.domain.notes import Notes, figure
 from app.files.contracts import NORDIC_BASE_LOAD, contract_of
+from app.files.tables.columns import Column, Target
 from app.files.tables.grid import as_text
 from app.files.tables.numbers import is_missing, scaled
 from app.files.tables.records import Record, Records, refuse_skipped, type_table
 from app.files.tables.stated_units import set_aside_other_tables
 from app.files.tables.table import Table, read_table
 from app.files.tables.units import LOOSE_CURRENCIES, Unit, parse_unit
-from app.files.tables.vocabulary import Column, Target, Vocabulary
+from app.files.tables.vocabulary import Vocabulary
 
 DATES = ("trade_date", "delivery_start", "delivery_end")
 FUTURES_COLUMNS = Vocabulary(

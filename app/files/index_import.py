@@ -11,12 +11,12 @@ from app.files.index_tables.down import ANNUAL_MEAN, INDEX_COLUMNS, VALUE, read_
 from app.files.index_tables.levels import Values, as_rates, kind_of, moves_like_rates, yearly_levels
 from app.files.index_tables.periods import NAMES, Period, period_of, settled
 from app.files.index_tables.series import Series, SeriesTable, choose
+from app.files.tables.columns import Column
 from app.files.tables.grid import Cell, as_text
 from app.files.tables.header_rows import HEADER_SEARCH_ROWS
 from app.files.tables.records import refuse_skipped, type_table
 from app.files.tables.table import Table, find_table, read_grids
 from app.files.tables.units import squash
-from app.files.tables.vocabulary import Column
 
 _FLAGGED = re.compile(r"(.*\d) ?(\*+|\([a-zA-Z]\)|(?<= )[bcdefnprsu]{1,3}|[pP])")
 _NOT_PUBLISHED = re.compile(r":( ?[a-z@]{1,3})?|#N/A|NaN|no data|x|…")

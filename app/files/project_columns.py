@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from app.domain.project import MONEY_FIELDS
-from app.files.tables.vocabulary import Target, Vocabulary
+from app.files.tables.columns import Target
+from app.files.tables.vocabulary import Vocabulary
 
 
 def _length(name: str, aliases: str) -> Target:

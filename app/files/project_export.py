@@ -9,7 +9,7 @@ from app.domain.costing.estimate import Batch, BatchItem, Estimate
 from app.domain.project import MONEY_FIELDS, PARTS, Project
 from app.files.export import Marked, Sheet, Value, assumptions_cell, warnings_cell
 from app.files.tables.cell_parsers import FLAGS
-from app.files.tables.vocabulary import ATTRIBUTE_PREFIX
+from app.files.tables.columns import ATTRIBUTE_PREFIX
 
 MONEY_PARTS = {"": "amount", "_currency": "currency", "_price_year": "price_year"}
 FIELD_HEADERS = [

@@ -17,6 +17,7 @@ from app.files.index_tables.periods import (
     period_of,
 )
 from app.files.index_tables.series import Observation, Series, SeriesTable
+from app.files.tables.columns import Column, Target
 from app.files.tables.dates import SERIAL_EPOCH, is_bare_year
 from app.files.tables.grid import Cell, Row, as_text, is_numeric
 from app.files.tables.mapping import headers_named
@@ -24,7 +25,7 @@ from app.files.tables.numbers import is_missing
 from app.files.tables.records import refuse_skipped
 from app.files.tables.table import Table
 from app.files.tables.units import squash
-from app.files.tables.vocabulary import Column, Target, Vocabulary
+from app.files.tables.vocabulary import Vocabulary
 
 YEAR = Target(
     "year",

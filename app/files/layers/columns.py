@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import cache
 
 from app.files.project_columns import PROJECT_COLUMNS
-from app.files.tables.vocabulary import Target, Vocabulary
+from app.files.tables.columns import Target
+from app.files.tables.vocabulary import Vocabulary
 
 PLACE = ("longitude", "latitude", "x", "y")
 SHAPEFILE_LETTERS = 10

@@ -21,10 +21,10 @@ from app.files.layers.detection import read_drawn
 from app.files.layers.outlines import in_degrees, unwrapped
 from app.files.layers.statuses import not_built
 from app.files.layers.systems import label, system_of
+from app.files.tables.columns import Column
 from app.files.tables.grid import unreadable
 from app.files.tables.records import Record, Records, read_records, refuse_skipped, type_table
 from app.files.tables.table import Table
-from app.files.tables.vocabulary import Column
 
 AREAS = ("reservoirs", "lakes", "fjords", "protected_areas")
 REQUIRED = ("lrwl_m", "hrwl_m", "volume_million_m3")

@@ -22,6 +22,7 @@ from app.files.tables.cell_parsers import (
     remembering,
     whole_number,
 )
+from app.files.tables.columns import ATTRIBUTE_PREFIX, Column, Target
 from app.files.tables.dates import (
     LAST_SHORT_YEAR,
     date_orders,
@@ -50,7 +51,6 @@ from app.files.tables.numbers import (
 from app.files.tables.stated_units import check_titles, units_by_row
 from app.files.tables.table import Table
 from app.files.tables.units import LOOSE_CURRENCIES, Unit, parse_unit, words
-from app.files.tables.vocabulary import ATTRIBUTE_PREFIX, Column, Target
 
 NUMERIC_KINDS = ("number", "money", "price")
 

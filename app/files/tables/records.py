@@ -8,12 +8,13 @@ from app.domain.errors import FieldError, InvalidInput, listing
 from app.domain.imports import SkippedRow, TableOptions
 from app.domain.limits import Limits
 from app.domain.notes import Notes
+from app.files.tables.columns import Column
 from app.files.tables.grid import Cell, as_text
 from app.files.tables.numbers import AmbiguousCell, CellError
 from app.files.tables.parsers import ColumnParsers
 from app.files.tables.stated_units import set_aside_other_tables
 from app.files.tables.table import Table, read_table
-from app.files.tables.vocabulary import Column, Vocabulary
+from app.files.tables.vocabulary import Vocabulary
 
 
 @dataclass

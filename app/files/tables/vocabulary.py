@@ -21,8 +21,6 @@ from app.files.tables.units import (
     words,
 )
 
-__all__ = ["ATTRIBUTE_PREFIX", "Column", "Target", "Vocabulary"]
-
 PLANNED = ("planned", "planlagt", "budget", "budgeted", "budsjett")
 
 
