@@ -113,10 +113,13 @@ def screen(
     record = findings.model_dump(mode="json") | {"request": request.model_dump(mode="json")}
     sheets = screening_sheets(record, *pieces, one_table=chosen == "csv")
     if chosen != "table":
-        whole = b"".join(whole_json(findings.model_dump_json().encode(), *pieces))
-        overview = overview_of(ranking.rows, ranking.unranked).model_dump()
-        report = ScreeningReport(record | {"overview": overview}, *pieces)
-        printing.write_result(chosen, output, sheets, whole, report.add_to)
+        whole, add_report = b"", None
+        if chosen == "json":
+            whole = b"".join(whole_json(findings.model_dump_json().encode(), *pieces))
+        elif chosen == "xlsx":
+            overview = overview_of(ranking.rows, ranking.unranked).model_dump()
+            add_report = ScreeningReport(record | {"overview": overview}, *pieces).add_to
+        printing.write_result(chosen, output, sheets, whole, add_report)
         printing.print_notes(findings)
         return
     terminal.show(

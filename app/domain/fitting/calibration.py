@@ -20,8 +20,7 @@ FAR_OFF = 3
 
 
 def learn(baseline: Baseline, rows: Rows, spread: float) -> Shift:
-    plants = np.unique(baseline.data.grouping.plants[rows], return_inverse=True)[1]
-    means = np.bincount(plants, baseline.data.response[rows]) / np.bincount(plants)
+    means = baseline.data.grouping.means(rows, baseline.data.response[rows])
     return shift_of(means, baseline.variance, spread)
 
 

@@ -7,7 +7,6 @@ from app.domain.fitting.dataset import Dataset
 from app.domain.fitting.grouping import FOLDS, Split
 from app.domain.fitting.request import FitOptions
 from app.domain.fitting.sample import Sample
-from app.domain.least_squares import LeastSquares
 
 SPARE_ROWS = 3
 LEAST_ROWS_TO_CHOOSE = 10
@@ -40,7 +39,7 @@ def require_rows(sample: Sample, plants: int, least: int, what: str) -> None:
 
 
 def dependent_terms(data: Dataset) -> list[int]:
-    dependent = LeastSquares(data.matrix, data.response).dependent
+    dependent = data.least_squares.dependent
     return [term for term, group in enumerate(data.groups) if dependent[group].any()]
 
 
@@ -63,7 +62,7 @@ def check_design(data: Dataset, options: FitOptions, choosing: bool) -> None:
         fault = "determine each other" if len(names) > 1 else "is constant, in all or part"
         detail = f"{listing(names)} {fault}, so the effects cannot be told apart. Remove one."
         raise InvalidInput(detail, field="terms", code="collinear_terms")
-    if LeastSquares(data.matrix, data.response).rss <= 1e-22 * np.sum(data.response**2):
+    if data.least_squares.rss <= 1e-22 * np.sum(data.response**2):
         raise InvalidInput(
             f"The costs are exactly a function of {everything}, so there is no error to make an "
             "interval from. Check that they are real costs, and that no term is made from them.",

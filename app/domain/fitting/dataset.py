@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from app.domain.costing.design import DesignColumn, ModelInput, Value
 from app.domain.fitting.grouping import Grouping
 from app.domain.fitting.sample import Sample
 from app.domain.fitting.terms import Term, identity, label
+from app.domain.least_squares import LeastSquares
 from app.domain.schema import Floats
 from app.domain.versioned import fingerprint
 
@@ -38,7 +40,12 @@ class Dataset:
     def n(self) -> int:
         return len(self.sample.rows)
 
-    @property
+    @cached_property
+    def least_squares(self) -> LeastSquares:
+        """The plain fit on every column."""
+        return LeastSquares(self.matrix, self.response)
+
+    @cached_property
     def plants(self) -> int:
         """The number of rows that are no repeat of another."""
         return self.grouping.count(np.arange(self.n))

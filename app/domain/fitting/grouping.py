@@ -65,6 +65,11 @@ class Grouping:
         plants = self.plants[rows]
         return np.asarray(1 / np.bincount(plants)[plants])
 
+    def means(self, rows: Rows, values: Floats) -> Floats:
+        """For each plant among the rows, the mean of its values."""
+        plants = np.unique(self.plants[rows], return_inverse=True)[1]
+        return np.asarray(np.bincount(plants, values) / np.bincount(plants))
+
     def one_of_each_plant(self, rows: Rows, seed: int) -> Rows:
         shuffled = np.random.default_rng(seed).permutation(rows)
         return np.sort(shuffled[np.unique(self.plants[shuffled], return_index=True)[1]])

@@ -105,8 +105,7 @@ class Procedure:
         }
         losses = np.array([(one.centre - self.data.response)[rows] ** 2 for one in held.values()])
         known = ~np.isnan(losses).any(axis=0)
-        plants = np.unique(self.data.grouping.plants[rows[known]], return_inverse=True)[1]
-        losses = np.array([np.bincount(plants, one[known]) / np.bincount(plants) for one in losses])
+        losses = np.array([self.data.grouping.means(rows[known], one[known]) for one in losses])
         chosen = next(iter(choosers))
         if losses.shape[1] > 1:
             excess = losses - losses[losses.mean(axis=1).argmin()]

@@ -14,7 +14,7 @@ from app.domain.fitting.reports import Score, ScoredRow
 from app.domain.fitting.request import ScoreRequest
 from app.domain.fitting.sample import COST_FIELDS, recorded_attribute, recorded_cost
 from app.domain.notes import Notes, commonest
-from app.domain.options import given_options, report_unused
+from app.domain.options import NOT_USED, given_options, report_unused
 from app.domain.project import Project
 
 
@@ -42,7 +42,7 @@ def _estimate(estimator: Estimator, project: Project, notes: Notes) -> Estimate:
     costing = estimator.costing(project)
     notes.use(*costing.used)
     estimate = costing.estimate
-    estimate.warnings = [one for one in estimate.warnings if one.code != "option_not_used"]
+    estimate.warnings = [one for one in estimate.warnings if one.code != NOT_USED]
     return estimate
 
 

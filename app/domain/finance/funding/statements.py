@@ -111,11 +111,12 @@ class Statements:
         discounts = (1 + rate) ** -years
         waits = self.terms.construction_years - self.terms.spending[0]
         owed_for_all = self.spent @ (1 + rate) ** waits[:, None]
-        wanted = loan.share * owed_for_all * unit_payments(loan, years)
         if loan.target_dscr:
             most = self._sized(loan, years) if agreed is None else agreed
             owed = np.maximum(most @ discounts[:, None], 1e-300)
             wanted = most * (np.minimum(owed, loan.share * owed_for_all) / owed)
+        else:
+            wanted = loan.share * owed_for_all * unit_payments(loan, years)
         opening = np.cumsum((wanted * discounts)[:, ::-1], axis=1)[:, ::-1] / discounts / (1 + rate)
         share = opening[:, :1] / np.maximum(owed_for_all, 1e-300)
         return Loan(share, share * (owed_for_all - self.cost), wanted, opening, rate * opening)
