@@ -58,26 +58,21 @@ class Notes:
 
     def drop_repeats(self) -> None:
         self.warnings = distinct(self.warnings)
-        self.assumptions = list(dict.fromkeys(self.assumptions))
+        self.assumptions = distinct(self.assumptions)
 
     def add(self, other: Noted) -> None:
         """Take over another result's notes, but for those that are here already."""
         if isinstance(other, Notes) and other.used:
             self.used |= other.used
         if other.warnings:
-            self.warnings = _joined(self.warnings, other.warnings)
+            self.warnings = distinct(self.warnings + other.warnings)
         if other.assumptions:
-            self.assumptions = _joined(self.assumptions, other.assumptions)
+            self.assumptions = distinct(self.assumptions + other.assumptions)
 
 
-def _joined(known: list[T], more: list[T]) -> list[T]:
-    """Each once. A note is slow to hash, and a single one is usual."""
-    both = known + more
-    return list(dict.fromkeys(both)) if len(both) > 1 else both
-
-
-def distinct(warnings: Iterable[Notice]) -> list[Notice]:
-    return list(dict.fromkeys(warnings))
+def distinct(notes: list[T]) -> list[T]:
+    """Each once, in a new list. A note is slow to hash, and a single one is usual."""
+    return list(dict.fromkeys(notes) if len(notes) > 1 else notes)
 
 
 def figure(value: float) -> str:

@@ -88,10 +88,10 @@ class Variables:
             else:
                 self._add_clashing(attributes)
 
-    def without(self, name: str) -> "Variables":
-        """As if the project did not give this field, from which nothing else follows."""
+    def replacing(self, name: str, value: object) -> "Variables":
+        """A copy with another value for one variable. Nothing is derived from it anew."""
         other = Variables.__new__(Variables)
-        other.values = self.values | {name: None}
+        other.values = self.values | {name: value}
         other.assumed, other.impossible = self.assumed, self.impossible
         other.overruled = self.overruled
         return other

@@ -3,7 +3,6 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,8 +52,7 @@ def import_projects(context: Context, data: bytes, options: ImportOptions) -> Im
         # Nothing tells which stored project a row with shifted cells stands for.
         refuse_skipped(read.source.table.broken or read.skipped)
     deletes = options.replace and not options.dry_run
-    erasing = context.database.erase(f"portfolio {options.portfolio}") if deletes else nullcontext()
-    with erasing, changing(context, *by_portfolio) as connection:
+    with changing(context, *by_portfolio, erasing=deletes) as connection:
         for portfolio in sorted(by_portfolio):
             _match(store.match_keys(connection, portfolio), by_portfolio[portfolio], plan)
         read.skipped.sort(key=lambda row: row.row)

@@ -35,10 +35,13 @@ class _ReadBack(StoredProject):
 
 
 @contextmanager
-def changing(context: Context, *portfolios: str | None) -> Iterator[sa.Connection]:
+def changing(
+    context: Context, *portfolios: str | None, erasing: bool = False
+) -> Iterator[sa.Connection]:
     """A transaction in which nobody else adds to these portfolios."""
     names = sorted({portfolio or store.NO_PORTFOLIO for portfolio in portfolios})
-    with context.database.write(_line(names[0]) if len(names) == 1 else "portfolios") as connection:
+    begin = context.database.erase if erasing else context.database.write
+    with begin(_line(names[0]) if len(names) == 1 else "portfolios") as connection:
         few = len(names) <= MOST_LOCKS
         lock(connection, "portfolios", shared=few)
         for name in names if few else ():
@@ -141,7 +144,7 @@ def portfolios(context: Context, paging: Paging) -> Page[Portfolio]:
 
 
 def delete_portfolio(context: Context, name: str) -> None:
-    with context.database.erase(_line(name)), changing(context, name) as connection:
+    with changing(context, name, erasing=True) as connection:
         if not store.delete_portfolio(connection, name):
             raise _no_portfolio(connection, name, "portfolio")
         replies.blank_imports(connection, name)

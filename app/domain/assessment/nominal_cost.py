@@ -13,6 +13,7 @@ import numpy as np
 from app.domain.costing.estimate import Estimate
 from app.domain.errors import InvalidInput
 from app.domain.finance.basis import Candidate
+from app.domain.finance.resolver.census import own_years
 from app.domain.notes import Notes
 from app.domain.options import NOT_USED
 from app.domain.schema import Result
@@ -159,7 +160,7 @@ def _yearly_shares(candidate: Candidate, notes: Notes) -> dict[int, float]:
         notes.assume("nominal_cost.first_year", start, reason)
     elif (day := candidate.project.construction_start) and day.year == start:
         start += (day.timetuple().tm_yday - 1) / 366
-    span = terms.construction_years if terms else min(values["construction_time_years"] or 0, 100)
+    span = terms.construction_years if terms else own_years(candidate) or 0
     if span < 1e-6:
         return {math.floor(start): 1.0}
     profile = (terms.spending_profile if terms else None) or (1.0,)

@@ -1,6 +1,5 @@
 """A model that keeps another's shape, at the level of a user's own projects."""
 
-import copy
 import math
 from dataclasses import replace
 
@@ -42,8 +41,7 @@ class CalibratedModel(Model):
         for field, group in self._calibration.base_groups.items():
             given = case.variables.values.get(field)
             if (given is None) != (group is None):
-                case = replace(case, variables=copy.copy(case.variables))
-                case.variables.values = case.variables.values | {field: group}
+                case = replace(case, variables=case.variables.replacing(field, group))
                 if group is None:
                     reason = f"The calibration's projects have none, so {given} is not used."
                     notes.assume(field, None, reason)

@@ -167,7 +167,8 @@ class Estimator:
             if costing.model.is_partial:
                 raise InvalidInput(f"{artifact.name} covers less than a budget does.")
             if "budget" in costing.model.fields:
-                expected = self._expected(costing.variables.without("budget"), target, budget.notes)
+                without = costing.variables.replacing("budget", None)
+                expected = self._expected(without, target, budget.notes)
             else:
                 expected = estimate.model, estimate.median, estimate.prediction_interval
             budget.check = check_budget(budget.amount, *expected)

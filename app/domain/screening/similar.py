@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,8 @@ REMEMBERED = 20_000
 Pattern = tuple[str, tuple[bool, ...]]
 """A technology, and which sizes are known."""
 Groups = dict[Pattern, list[int]]
+NotIndexed = dict[int, tuple[str | None, Failure]]
+"""By position: a built project's label, and why its cost has no value in the money wanted."""
 
 
 def _by_pattern(plants: Iterable[tuple[Project, Variables]]) -> tuple[Floats, Groups, list[object]]:
@@ -44,6 +46,27 @@ def _by_pattern(plants: Iterable[tuple[Project, Variables]]) -> tuple[Floats, Gr
     return np.log(np.array(sizes, dtype=float)), groups, identities
 
 
+def _shown(
+    built: Sequence[Project], pricer: Pricer, not_indexed: NotIndexed, position: int
+) -> partial[SimilarProject]:
+    """A built project as it is listed, but for its distance."""
+    project, indexed = built[position], None
+    assert project.actual_cost is not None
+    try:
+        indexed = pricer.real(project, "actual_cost")
+    except InvalidInput as error:
+        not_indexed[position] = project.label, error.failure()
+    return partial(
+        SimilarProject,
+        project.stored_id,
+        project.label,
+        project.portfolio,
+        capacity_mw=project.capacity_mw,
+        actual_cost=project.actual_cost,
+        indexed_cost=indexed,
+    )
+
+
 class Neighbours:
     """Built projects, indexed by size.
 
@@ -53,17 +76,19 @@ class Neighbours:
 
     def __init__(self, built: Sequence[Project], pricer: Pricer, count: int) -> None:
         """`count` are listed for each project, with their costs in the pricer's money."""
-        self._built, self._pricer, self._count = built, pricer, count
+        self._count = count
         plants = ((project, Variables(project)) for project in (built if count else ()))
         self._sizes, self._groups, self._identities = _by_pattern(plants)
         self._trees: dict[tuple[Pattern, bytes], Any] = {}
         pricer.expect(cost for one in (built if count else ()) if (cost := one.actual_cost))
-        self._shown: dict[int, partial[SimilarProject]] = {}
-        self._not_indexed: dict[int, tuple[str | None, Failure]] = {}
+        self._not_indexed: NotIndexed = {}
+        self._shown = lru_cache(maxsize=REMEMBERED)(
+            partial(_shown, built, pricer, self._not_indexed)
+        )
 
     def similar_to(self, candidates: Sequence[Candidate]) -> list[list[SimilarProject]]:
         found = self._nearest([(one.project, one.costing.variables) for one in candidates])
-        return [[self._show(n)(distance=distance) for distance, n in pairs] for pairs in found]
+        return [[self._shown(n)(distance=distance) for distance, n in pairs] for pairs in found]
 
     def warn_of_not_indexed(self, notes: Notes) -> None:
         """Of those listed so far whose costs could not be brought to the pricer's money."""
@@ -79,29 +104,6 @@ class Neighbours:
                 f"indexed_cost is null for {listing(names, 3)}, among the similar projects. "
                 f"For {names[0]}: {details[0]}",
             )
-
-    def _show(self, position: int) -> partial[SimilarProject]:
-        """A built project as it is listed, but for its distance."""
-        if position in self._shown:
-            return self._shown[position]
-        project, indexed = self._built[position], None
-        assert project.actual_cost is not None
-        try:
-            indexed = self._pricer.real(project, "actual_cost")
-        except InvalidInput as error:
-            self._not_indexed[position] = project.label, error.failure()
-        if len(self._shown) >= REMEMBERED:
-            self._shown.clear()
-        self._shown[position] = partial(
-            SimilarProject,
-            project.stored_id,
-            project.label,
-            project.portfolio,
-            capacity_mw=project.capacity_mw,
-            actual_cost=project.actual_cost,
-            indexed_cost=indexed,
-        )
-        return self._shown[position]
 
     def _nearest(self, plants: list[tuple[Project, Variables]]) -> list[list[tuple[float, int]]]:
         """For each project, the distance and position of its nearest built ones, itself apart."""
